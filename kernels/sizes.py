@@ -1,0 +1,23 @@
+"""Fixed sizes of the engine's state and of the tables that Python fills. Imports nothing."""
+
+MAX_VOICES = 4
+MAX_PARTIALS = 96  # a cello's C2 reaches 6 kHz
+TRACKED_PARTIALS = 32  # of the player's own sound
+
+HOP_RATE_HZ = 750  # analysis frames a second, whatever the sample rate and the host's block
+HOP = 64  # samples a hop inside the analysis, which therefore always runs at about 48 kHz
+MIN_RATE_HZ = 8_000
+MAX_RATE_HZ = 192_000
+MAX_HOP = MAX_RATE_HZ // HOP_RATE_HZ
+
+# A preset table holds partial amplitudes for every semitone at three playing levels.
+TABLE_LOWEST_NOTE = 12  # MIDI C0
+TABLE_NOTES = 112
+TABLE_LEVELS_DB = (-42.0, -24.0, -6.0)  # the player's RMS in dBFS when playing soft, ordinarily and loud
+
+# The body's gain is tabled by frequency, finely enough for vibrato to move a partial across a resonance.
+BODY_LOWEST_HZ = 16.0
+BODY_STEPS_PER_OCTAVE = 48
+BODY_STEPS = 11 * BODY_STEPS_PER_OCTAVE
+
+NOISE_TAPS = 128
