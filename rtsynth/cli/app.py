@@ -1,0 +1,34 @@
+"""The table of commands."""
+
+from typing import Any
+
+import typer
+from typer.core import TyperGroup
+
+from rtsynth.cli.presets import presets
+from rtsynth.cli.render import render
+from rtsynth.cli.track import track
+
+
+class Commands(TyperGroup):
+    """Live play's options come before a command, which would ignore them: refuse that instead."""
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        for option in self.params:
+            origin = ctx.get_parameter_source(option.name)
+            if origin is not None and origin.name == "COMMANDLINE":
+                ctx.fail(f"Options go after the command: put {option.opts[0]} after `rtsynth {name}`.")
+        return name, command, rest
+
+
+app = typer.Typer(
+    cls=Commands,
+    help="Play a bowed string and hear another instrument. With no command, plays live.",
+    subcommand_metavar="[COMMAND]",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (presets, render, track):
+    app.command()(command)

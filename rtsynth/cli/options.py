@@ -1,0 +1,40 @@
+"""Options that several commands share, so that each is spelt and explained once."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rtsynth.kernels.sizes import MAX_VOICES
+from rtsynth.sources import DEFAULT_SOURCE as DEFAULT_SOURCE
+from rtsynth.sources import SOURCES
+
+DEFAULT_PRESET = "erhu"
+
+PresetOption = Annotated[
+    str, typer.Option("--preset", metavar="NAME|FILE", help="The instrument to sound like: see `rtsynth presets`.")
+]
+SettingsOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="CONTROL=VALUE", help="Set a control. May be repeated.", show_default=False),
+]
+SourceOption = Annotated[
+    str,
+    typer.Option("--source", metavar="NAME", help=f"What is played, which sets the pitch range: {', '.join(SOURCES)}."),
+]
+VoicesOption = Annotated[
+    int, typer.Option("--voices", metavar="N", min=1, max=MAX_VOICES, help="How many notes may sound at once.")
+]
+AudioArgument = Annotated[Path, typer.Argument(metavar="IN", help="A recording: WAV, AIFF, FLAC, Ogg or MP3.")]
+ChannelOption = Annotated[
+    int | None,
+    typer.Option("--in", metavar="N", min=1, help="The file's channel to use, from 1.", show_default="a mix of all"),
+]
+
+
+def parse_settings(settings: Iterable[str] | None) -> dict[str, float]:
+    """Control values from each `--set`; the last one given for a control wins."""
+    from rtsynth.controls import parse_setting
+
+    return dict(map(parse_setting, settings or ()))

@@ -1,0 +1,51 @@
+"""`rtsynth render`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rtsynth.cli import options
+
+MAX_BLOCK = 1 << 20  # far above any host's block, and still only 4 MB
+
+OutputArgument = Annotated[
+    Path, typer.Argument(metavar="OUT", help="The file to write: .wav, .aiff, .flac, .ogg or .mp3.")
+]
+BlockOption = Annotated[
+    int,
+    typer.Option(
+        "--block", metavar="N", min=1, max=MAX_BLOCK, help="Samples a call to the engine. The result is the same."
+    ),
+]
+
+
+def render(
+    recording: options.AudioArgument,
+    output: OutputArgument,
+    preset: options.PresetOption = options.DEFAULT_PRESET,
+    source: options.SourceOption = options.DEFAULT_SOURCE,
+    voices: options.VoicesOption = 1,
+    settings: options.SettingsOption = None,
+    channel: options.ChannelOption = None,
+    block: BlockOption = 4096,
+) -> None:
+    """Re-voice a recording, exactly as it would have sounded live."""
+    from rtsynth.cli.progress import progress_bar
+    from rtsynth.core import Core
+    from rtsynth.files.audio import CHUNK_SAMPLES, open_audio
+    from rtsynth.files.output import audio_output
+
+    values = options.parse_settings(settings)
+    with (
+        open_audio(recording, channel) as audio,
+        audio_output(output, audio.rate_hz, length=audio.length, inputs=[recording]) as write,
+    ):
+        core = Core(audio.rate_hz, preset, source, voices, values)
+        with progress_bar(f"Rendering {recording.name}", audio.length) as advance:
+            for chunk in audio.chunks(block * max(1, CHUNK_SAMPLES // block)):
+                for start in range(0, chunk.size, block):
+                    chunk[start : start + block] = core.process(chunk[start : start + block])
+                write(chunk)
+                advance(chunk.size)
+    print(f"Wrote {output}")
