@@ -1,0 +1,64 @@
+"""Find presets: built in, in the user's config folder, or by path."""
+
+from __future__ import annotations
+
+import logging
+import os
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from pathlib import Path
+
+from platformdirs import user_config_path
+
+from rtsynth.errors import RtsynthError, did_you_mean
+from rtsynth.instruments.loader import load_preset
+from rtsynth.instruments.preset import Preset
+
+SUFFIXES = (".yaml", ".yml")
+
+
+def user_folder() -> Path:
+    return user_config_path("rtsynth", appauthor=False) / "presets"
+
+
+def find_preset(name_or_path: str | os.PathLike[str]) -> Preset:
+    """The preset with this name (in any case), or in this file."""
+    wanted, known = os.fspath(name_or_path), _files_by_name()
+    name = wanted.strip().lower()
+    if name in known:
+        return _load_as(name, known[name])
+    path = os.path.expanduser(wanted)
+    if os.path.isfile(path):
+        return load_preset(Path(path))
+    hint = did_you_mean(Path(name).stem, known)
+    if name.endswith(SUFFIXES) or os.path.dirname(wanted):
+        raise RtsynthError(f'There is no preset file "{wanted}".{hint} Check the path, or see `rtsynth presets`.')
+    raise RtsynthError(f'There is no preset "{wanted}".{hint} Choose from {", ".join(known)}, or give a YAML file.')
+
+
+def list_presets() -> list[Preset]:
+    """Built-in presets, then the user's, each in order of name. A faulty file is logged and left out."""
+    presets = []
+    for name, file in _files_by_name().items():
+        try:
+            presets.append(_load_as(name, file))
+        except RtsynthError as error:
+            logging.getLogger(__name__).warning("Skipped %s", error)
+    return presets
+
+
+def _load_as(name: str, file: Traversable) -> Preset:
+    """A listed preset goes by its file's name, so that an edited copy is never mistaken for its original."""
+    return load_preset(file).model_copy(update={"name": name})
+
+
+def _files_by_name() -> dict[str, Traversable]:
+    return _files_in(files("rtsynth.presets")) | _files_in(user_folder())
+
+
+def _files_in(folder: Traversable) -> dict[str, Traversable]:
+    try:
+        found = [file for file in folder.iterdir() if file.name.lower().endswith(SUFFIXES) and file.is_file()]
+    except OSError:
+        return {}
+    return dict(sorted({Path(f.name).stem.lower(): f for f in found if not f.name.startswith(".")}.items()))

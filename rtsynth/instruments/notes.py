@@ -1,0 +1,38 @@
+"""Note names, MIDI note numbers and frequencies. Middle C is C4, note 60."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+A4_NOTE = 69
+A4_HZ = 440.0
+NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+ACCIDENTALS = {"": 0, "#": 1, "b": -1}
+
+
+def note_name(note: int) -> str:
+    return f"{NAMES[note % 12]}{note // 12 - 1}"
+
+
+def parse_note(text: str) -> int | None:
+    """The MIDI number of "F#4", "Gb4" or "66"; None if the text is no note."""
+    if re.fullmatch(r"[0-9]{1,3}", text):
+        return int(text)
+    match = re.fullmatch(r"([A-Ga-g])([#b]?)([0-9])", text)
+    if match is None:
+        return None
+    letter, accidental, octave = match.groups()
+    return NAMES.index(letter.upper()) + ACCIDENTALS[accidental] + 12 * (int(octave) + 1)
+
+
+def note_to_hz(note: ArrayLike) -> Floats:
+    return A4_HZ * 2 ** ((np.asarray(note, float) - A4_NOTE) / 12)
+
+
+def hz_to_note(hz: ArrayLike) -> Floats:
+    return A4_NOTE + 12 * np.log2(np.asarray(hz, float) / A4_HZ)
