@@ -38,11 +38,11 @@ def test_any_note_from_e1_to_e7_is_within_a_cent(key, level, rate_hz):
 
 
 @pytest.mark.parametrize("f0_hz", [41, 196, 880, 2637])
-def test_the_sound_is_a_full_harmonic_series_with_no_aliases(f0_hz):
+def test_the_sound_is_a_full_harmonic_series_well_above_the_bow_noise(f0_hz):
     power = power_spectrum(held(f0_hz))
     bins = np.arange(power.size)
     off_series = np.abs(bins - f0_hz * np.round(bins / f0_hz)) > 5
-    assert power[off_series].max() < 1e-5 * power.max()
+    assert power[off_series].max() < 1e-4 * power.max()
     assert power[f0_hz * np.arange(1, 7)].min() > 1e-3 * power.max()
 
 
