@@ -1,0 +1,97 @@
+"""`rtsynth demo`: a built-in phrase, dry and then re-voiced. Needs no file and no device."""
+
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rtsynth.cli.options import (
+    DEFAULT_PRESET,
+    DEFAULT_SOURCE,
+    PresetOption,
+    SettingsOption,
+    SourceOption,
+    VoicesOption,
+    parse_settings,
+)
+from rtsynth.cli.play import OutDeviceOption
+from rtsynth.errors import RtsynthError
+from rtsynth.live.devices import Device, default_output, find_device
+from rtsynth.live.portaudio import list_devices
+
+if TYPE_CHECKING:
+    from rtsynth.files.audio import Samples
+
+FILE_RATE_HZ = 48000
+FILE_STEM = "rtsynth-demo"
+
+FileOption = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write this file instead of playing.")
+]
+
+
+def demo(
+    output: FileOption = None,
+    out_device: OutDeviceOption = None,
+    preset: PresetOption = DEFAULT_PRESET,
+    settings: SettingsOption = None,
+    source: SourceOption = DEFAULT_SOURCE,
+    voices: VoicesOption = 1,
+) -> None:
+    """Hear a built-in bowed phrase, dry and then re-voiced."""
+    import numpy as np
+
+    from rtsynth.core import Core
+    from rtsynth.demo import phrase
+
+    device = None if output else _speakers(out_device)
+    rate_hz = device.rate_hz if device else FILE_RATE_HZ
+    core = Core(rate_hz, preset, source, voices, parse_settings(settings))
+    dry = phrase(rate_hz)
+    sound = np.concatenate([dry, core.process(dry)])
+    contents = f"a bowed string, then from {dry.size / rate_hz:.0f} s the same phrase as {preset}"
+    if device is None or not _played(sound, device, contents, named=out_device is not None):
+        _write(sound, rate_hz, output or _unused_name(), contents)
+
+
+def _speakers(name: str | None) -> Device | None:
+    """The device asked for, or the default one; None, after saying why, if there is none."""
+    if name is not None:
+        return find_device(list_devices(), name, "output")
+    try:
+        device = default_output(list_devices())
+    except RtsynthError as error:
+        print(error)
+        return None
+    if device is None:
+        print("No audio output was found, so the demo goes to a file.")
+    return device
+
+
+def _played(sound: "Samples", device: Device, contents: str, named: bool) -> bool:
+    """Whether the device took the sound. Failure is an error only if the user named the device."""
+    from rtsynth.live.stream import play_samples
+
+    print(f'Playing on "{device.name}": {contents}.', flush=True)
+    try:
+        play_samples(sound, device)
+    except RtsynthError as error:
+        if named:
+            raise
+        print(error)
+        return False
+    return True
+
+
+def _write(sound: "Samples", rate_hz: int, path: Path, contents: str) -> None:
+    from rtsynth.files.output import write_audio
+
+    write_audio(path, sound, rate_hz)
+    print(f"Wrote {path.absolute()}: {contents}.")
+
+
+def _unused_name() -> Path:
+    """A name in the current folder. The user did not choose it, so it must replace nothing."""
+    names = (Path(f"{FILE_STEM}{f'-{number}' if number > 1 else ''}.wav") for number in count(1))
+    return next(name for name in names if not (name.exists() or name.is_symlink()))

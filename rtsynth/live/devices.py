@@ -1,0 +1,191 @@
+"""From what the player typed to the devices and channels to open. Touches no hardware."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from rtsynth.errors import RtsynthError
+
+Side = Literal["input", "output"]
+
+SEE_DEVICES = "see `rtsynth devices`"
+MME_NAME_LENGTH = 31  # Windows's oldest audio system cuts names here
+
+
+@dataclass(frozen=True)
+class Device:
+    index: int
+    name: str
+    host: str  # the audio system that it is reached through: ALSA, JACK, Core Audio, WASAPI...
+    inputs: int
+    outputs: int
+    rate_hz: int
+    latency_s: float = 0.0  # the least that it recommends
+    default_input: bool = False
+    default_output: bool = False
+
+    def count(self, side: Side) -> int:
+        return self.inputs if side == "input" else self.outputs
+
+    @property
+    def is_jack(self) -> bool:
+        return self.host.startswith("JACK")
+
+
+@dataclass(frozen=True)
+class Route:
+    """One input and the outputs that it is heard on. Channels count from 1, as on the interface."""
+
+    input_device: Device
+    input_channel: int
+    output_device: Device
+    output_channels: tuple[int, ...]
+
+    def __str__(self) -> str:
+        outputs = f"output{'s' * (len(self.output_channels) > 1)} {','.join(map(str, self.output_channels))}"
+        elsewhere = f' of "{self.output_device.name}"' if self.output_device != self.input_device else ""
+        return f'input {self.input_channel} of "{self.input_device.name}" to {outputs}{elsewhere}'
+
+
+def parse_channels(text: str) -> tuple[int, ...]:
+    """The channels in an `--out` such as "1,2"."""
+    try:
+        channels = {int(part) for part in text.split(",")}
+    except ValueError:
+        channels = set()
+    if min(channels, default=0) < 1:
+        raise RtsynthError(f'Cannot read --out "{text}". Give outputs counted from 1, such as --out 3 or --out 1,2.')
+    return tuple(sorted(channels))
+
+
+def choose_route(
+    devices: Sequence[Device],
+    input_channel: int = 1,
+    device: str | None = None,
+    out_device: str | None = None,
+    output_channels: tuple[int, ...] | None = None,
+) -> Route:
+    """Resolve `--in`, `--device`, `--out-device` and `--out`."""
+    source = _unnamed_input(devices, input_channel) if device is None else find_device(devices, device, "input")
+    _check_channel(source, "input", input_channel)
+    if out_device is None:
+        sink = _unnamed_output(devices, source, system_choice=device is None and source.default_input)
+    else:
+        sink = find_device(devices, out_device, "output", prefer_host=source.host)
+    _check_same_host(devices, source, sink)
+    return Route(source, input_channel, sink, choose_outputs(sink, output_channels))
+
+
+def choose_outputs(device: Device, channels: tuple[int, ...] | None) -> tuple[int, ...]:
+    """The channels asked for, or else the first pair."""
+    channels = channels or (1, 2)[: device.outputs]
+    _check_channel(device, "output", max(channels))
+    return channels
+
+
+def default_output(devices: Sequence[Device]) -> Device | None:
+    """The system's choice of output or, if it has made none, the first."""
+    able = [device for device in devices if device.outputs]
+    return min(able, key=lambda device: not device.default_output, default=None)
+
+
+def find_device(devices: Sequence[Device], wanted: str, side: Side, prefer_host: str | None = None) -> Device:
+    """The one device with inputs (or outputs) that an index or a part of a name stands for."""
+    named = _matching(devices, wanted)
+    able = [device for device in named if device.count(side)]
+    if not able:
+        cause = f'"{named[0].name}" has no {side}s' if named else f'No audio device matches "{wanted}"'
+        raise RtsynthError(f"{cause}. {_offer(devices, side)}")
+    able = [device for device in able if device.name.casefold() == wanted.strip().casefold()] or able
+    able = _distinct([device for device in able if device.host == prefer_host] or able)
+    if len(able) > 1:
+        raise RtsynthError(f'"{wanted}" matches {len(able)} devices. {_offer(able, side)}')
+    return able[0]
+
+
+def _matching(devices: Sequence[Device], wanted: str) -> list[Device]:
+    """A number is an index if there is such an index, since models have names like "828" too."""
+    wanted = wanted.strip().casefold()
+    indexed = [device for device in devices if str(device.index) == wanted]
+    if indexed or (wanted.isdigit() and len(wanted) < 3):  # a stale index must not match "hw:2,0"
+        return indexed
+    return [device for device in devices if wanted in device.name.casefold()]
+
+
+def _unnamed_input(devices: Sequence[Device], channel: int) -> Device:
+    """The default device if it has the input, or else the only one that does."""
+    able = [device for device in devices if device.inputs >= channel]
+    able = _distinct([device for device in able if device.default_input] or able)
+    if len(able) == 1:
+        return able[0]
+    if able:
+        commands = " or ".join(f'`rtsynth --in {channel} --device {one.index}` for "{one.name}"' for one in able)
+        raise RtsynthError(f"Several devices have an input {channel}, but no default one. Type {commands}.")
+    if not any(device.inputs for device in devices):
+        raise RtsynthError("No audio input was found. Connect an interface, or try `rtsynth demo`, which needs none.")
+    widest = max(devices, key=lambda device: device.inputs)
+    raise RtsynthError(
+        f'Input {channel} does not exist on any device: "{widest.name}" has the most, {widest.inputs}. '
+        f"Use {_channel_range('input', widest.inputs)}, or {SEE_DEVICES}."
+    )
+
+
+def _unnamed_output(devices: Sequence[Device], source: Device, system_choice: bool) -> Device:
+    """The interface's own outputs, which share its clock, unless the system's defaults are in use."""
+    able = [device for device in devices if device.outputs and device.host == source.host]
+    own = [source] if source.outputs else [device for device in able if _model(device) == _model(source)]
+    defaults = [device for device in able if device.default_output]
+    ranked = [*defaults, *own] if system_choice else [*own, *defaults]
+    if not ranked and len(able) != 1:
+        raise RtsynthError(f'"{source.name}" has no outputs. {_offer(able, "output")}')
+    return (ranked or able)[0]
+
+
+def _model(device: Device) -> str:
+    """Windows lists an interface twice, as "Line (Model)" and "Speakers (Model)"."""
+    return device.name.partition("(")[2] or device.name
+
+
+def _distinct(devices: Sequence[Device]) -> list[Device]:
+    """Of one device that is listed under several audio systems, keep the quickest listing."""
+    kept: list[Device] = []
+    for device in sorted(devices, key=lambda device: device.latency_s):
+        if not any(_is_twin(device, other) and device.host != other.host for other in kept):
+            kept.append(device)
+    return sorted(kept, key=lambda device: device.index)
+
+
+def _is_twin(one: Device, other: Device) -> bool:
+    return one.name[:MME_NAME_LENGTH] == other.name[:MME_NAME_LENGTH]
+
+
+def _check_channel(device: Device, side: Side, channel: int) -> None:
+    count = device.count(side)
+    if not 1 <= channel <= count:
+        raise RtsynthError(
+            f'{side.title()} {channel} does not exist: "{device.name}" has {count} {side}{"s" * (count != 1)}. '
+            f"Use {_channel_range(side, count)}, or {SEE_DEVICES}."
+        )
+
+
+def _check_same_host(devices: Sequence[Device], source: Device, sink: Device) -> None:
+    if source.host != sink.host:
+        able = [device for device in devices if device.outputs and device.host == source.host]
+        twins = [device for device in able if _is_twin(device, sink)]
+        raise RtsynthError(
+            f'"{source.name}" ({source.host}) and "{sink.name}" ({sink.host}) are on different audio systems. '
+            f"{_offer(twins or able, 'output')}"
+        )
+
+
+def _channel_range(side: Side, count: int) -> str:
+    flag = "--in" if side == "input" else "--out"
+    return f"{flag} 1" if count == 1 else f"{flag} 1 {'or' if count == 2 else 'to'} {flag} {count}"
+
+
+def _offer(devices: Sequence[Device], side: Side) -> str:
+    flag = "--device" if side == "input" else "--out-device"
+    choices = [f'{flag} {device.index} for "{device.name}"' for device in devices if device.count(side)]
+    return f"Use {' or '.join(choices)}." if choices else f"Connect a device with an {side}, then {SEE_DEVICES}."

@@ -1,0 +1,121 @@
+"""A private JACK server with no hardware, and a client of it that stands in for an audio interface."""
+
+import os
+import secrets
+import subprocess
+import time
+from contextlib import contextmanager, suppress
+
+import numpy as np
+
+RATE_HZ = 48000
+BLOCK = 128
+PLAYER_INPUT = 2
+DECOY_HZ = 750  # whole periods in a block, so that one block can be repeated
+PATIENCE_S = 120  # allows for a first compile on a slow machine
+
+
+def wait_until(ready, what, seconds=PATIENCE_S):
+    deadline = time.monotonic() + seconds
+    while not (result := ready()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Gave up waiting for {what}.")
+        time.sleep(0.02)
+    return result
+
+
+@contextmanager
+def running(command, **options):
+    """A child process that does not outlive the block."""
+    with subprocess.Popen([str(part) for part in command], stdin=subprocess.DEVNULL, **options) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(10)
+            process.kill()
+
+
+def environment(server_name):
+    """Variables under which a program finds this server and no other."""
+    jack = {"JACK_DEFAULT_SERVER": server_name, "JACK_NO_START_SERVER": "1", "JACK_NO_AUDIO_RESERVATION": "1"}
+    return os.environ | jack
+
+
+class Server:
+    def __init__(self, name, process):
+        self.name, self.process, self.environment = name, process, environment(name)
+
+    def connect(self, client_name):
+        """A client, or None while the server is still starting."""
+        import jack
+
+        if self.process.poll() is not None:
+            raise RuntimeError(f"jackd exited with status {self.process.returncode}.")
+        jack.set_error_function(lambda message: None)
+        with suppress(jack.JackOpenError):
+            return jack.Client(client_name, no_start_server=True, servername=self.name)
+
+
+@contextmanager
+def jack_server(block=BLOCK, synchronous=False):
+    """A synchronous server waits for late clients, so a busy machine delays the audio but loses none."""
+    name = f"rtsynth-{secrets.token_hex(4)}"
+    mode = ["--sync", "--timeout", 2000] if synchronous else []
+    command = ["jackd", "-n", name, "-R", *mode, "-d", "dummy", "-r", RATE_HZ, "-p", block]
+    with running(command, env=environment(name), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        server = Server(name, process)
+        wait_until(lambda: server.connect("probe"), "jackd to start", 20).close()
+        yield server
+
+
+class Interface:
+    """Four inputs and four outputs. The player is on input 2, and a decoy tone on the others."""
+
+    def __init__(self, server, name="interface"):
+        self.client = server.connect(name)
+        self.inputs = [self.client.outports.register(f"capture_{n}") for n in range(1, 5)]
+        self.outputs = [self.client.inports.register(f"playback_{n}") for n in range(1, 5)]
+        self._decoy = 0.2 * np.sin(2 * np.pi * DECOY_HZ * np.arange(self.client.blocksize) / RATE_HZ)
+        self._take = None
+        self._position = 0
+        self.client.set_process_callback(self._process)
+
+    def __enter__(self):
+        self.client.activate()
+        return self
+
+    def __exit__(self, *_):
+        self.client.deactivate()
+        self.client.close()
+
+    def start(self, sound):
+        """Begin to play `sound` and to record the outputs."""
+        padded = np.pad(sound, (0, -len(sound) % self._decoy.size))
+        self._heard = np.zeros((len(self.outputs), padded.size), np.float32)
+        self._position = 0
+        self._take = padded
+
+    def finish(self):
+        """What each output received while the sound played, a row an output."""
+        wait_until(lambda: self._take is None, "the take to end")
+        return self._heard
+
+    def play(self, sound):
+        self.start(sound)
+        return self.finish()
+
+    @property
+    def position_s(self):
+        return self._position / RATE_HZ
+
+    def _process(self, frames):
+        take, span = self._take, slice(self._position, self._position + frames)
+        for number, port in enumerate(self.inputs, 1):
+            port.get_array()[:] = self._decoy if number != PLAYER_INPUT else 0 if take is None else take[span]
+        if take is not None:
+            self._heard[:, span] = [port.get_array() for port in self.outputs]
+            self._position += frames
+            if self._position >= take.size:
+                self._take = None
