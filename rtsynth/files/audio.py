@@ -19,6 +19,13 @@ CHUNK_SAMPLES = 1 << 16  # enough to hide the cost of a read, and small enough t
 EXPORT_ADVICE = "Export it again as WAV, AIFF or FLAC."
 
 
+class _ForwardOnly(soundfile.SoundFile):
+    """soundfile seeks after each read if it can, and an MP3 decoder answers a seek with a gap in the sound."""
+
+    def seekable(self) -> bool:
+        return False
+
+
 class AudioInput:
     """An open file, read from start to end as one of its channels or as their mean."""
 
@@ -57,7 +64,7 @@ def open_audio(path: str | Path, channel: int | None = None) -> Iterator[AudioIn
     path = Path(path)
     _check_readable(path)
     try:
-        file = soundfile.SoundFile(native_name(path))
+        file = _ForwardOnly(native_name(path))
     except soundfile.LibsndfileError as error:
         raise RtsynthError(f'Cannot read "{path}" as audio: {describe(error)}. {EXPORT_ADVICE}') from error
     except TypeError as error:  # soundfile asks for a rate and a format when the name ends in .raw

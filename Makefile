@@ -1,0 +1,36 @@
+# Each target sets up what it needs. `make test PYTHON=python3.12` picks the Python for a new environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+
+.PHONY: demo test bench lint
+
+demo: $(VENV)/.installed
+	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
+	"$(BIN)/rtsynth" demo $(ARGS)
+
+test: $(VENV)/.installed-dev
+	@sh scripts/install-system.sh portaudio jackd || echo "The live tests cannot run without PortAudio and jackd."
+	"$(BIN)/python" -m pytest $(ARGS)
+
+bench: $(VENV)/.installed-bench
+	@sh scripts/install-system.sh portaudio jackd
+	"$(BIN)/python" -m benchmarks $(ARGS)
+
+lint: $(VENV)/.installed-dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	sh scripts/check-types.sh "$(BIN)/python"
+
+$(VENV)/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("rtsynth needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh scripts/install-system.sh venv
+	$(PYTHON) -m venv "$(VENV)"
+
+$(VENV)/.installed: setup.cfg | $(VENV)/bin/pip
+	"$(BIN)/python" -m pip install --disable-pip-version-check --editable .
+	@touch "$@"
+
+$(VENV)/.installed-%: setup.cfg | $(VENV)/bin/pip
+	"$(BIN)/python" -m pip install --disable-pip-version-check --editable ".[$*]"
+	@touch "$@" "$(VENV)/.installed"

@@ -1,0 +1,62 @@
+#!/bin/sh
+# Install whichever of the named system packages are missing: portaudio, jackd, venv, git, make.
+set -eu
+
+has() { command -v "$1" >/dev/null 2>&1; }
+
+present() {
+    case $1 in
+        # sounddevice brings its own PortAudio everywhere but on Linux.
+        portaudio) [ "$(uname)" != Linux ] || PATH="$PATH:/sbin:/usr/sbin" ldconfig -p | grep -q 'libportaudio\.so' ;;
+        venv) "${PYTHON:-python3}" -c 'import ensurepip' 2>/dev/null ;;
+        *) has "$1" ;;
+    esac
+}
+
+package() {
+    case $manager:$1 in
+        apt-get:portaudio) echo libportaudio2 ;;
+        apt-get:jackd) echo jackd2 ;;
+        apt-get:venv) echo python3-venv ;;
+        dnf:jackd) echo jack-audio-connection-kit ;;
+        pacman:jackd) echo jack2 ;;
+        brew:jackd) echo jack ;;
+        *:venv) echo python3 ;;
+        *) echo "$1" ;;
+    esac
+}
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+install() {
+    case $manager in
+        apt-get)
+            as_root apt-get update -qq || true # one unreachable source need not stop the install
+            as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+            ;;
+        dnf) as_root dnf install -y "$@" ;;
+        pacman) as_root pacman -S --needed --noconfirm "$@" ;;
+        brew) brew install "$@" ;;
+        *) false ;;
+    esac
+}
+
+manager=
+for candidate in apt-get dnf pacman brew; do
+    if has $candidate; then manager=$candidate && break; fi
+done
+
+missing=
+for need in "$@"; do
+    present "$need" || missing="$missing $(package "$need")"
+done
+[ -n "$missing" ] || exit 0
+
+echo "Installing system packages:$missing"
+# shellcheck disable=SC2086 # one word a package
+install $missing || {
+    echo "Could not install$missing. Install with your system's package manager, then try again." >&2
+    exit 1
+}

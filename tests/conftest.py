@@ -1,0 +1,51 @@
+"""Settings and fixtures for the whole suite."""
+
+import os
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import settings
+
+from rtsynth.cli import main
+
+# The same examples on every run, and no deadline, since a first call may compile.
+settings.register_profile("rtsynth", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("rtsynth")
+
+
+def fail_if_skipped_in_ci(report):
+    """CI installs everything, so a skip there would hide a test that no longer runs."""
+    if report.skipped and not hasattr(report, "wasxfail") and os.environ.get("CI") == "true":
+        report.outcome = "failed"
+        report.longrepr = f"Nothing may be skipped when CI=true. {report.longrepr[2]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return fail_if_skipped_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return fail_if_skipped_in_ci((yield))
+
+
+@dataclass
+class Outcome:
+    status: int
+    stdout: str
+    stderr: str
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `rtsynth` with these arguments in this process."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as leaving:
+            main([str(argument) for argument in arguments])
+        return Outcome(leaving.value.code, *capsys.readouterr())
+
+    return run

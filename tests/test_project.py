@@ -1,0 +1,44 @@
+"""Packaging, the README's example, and the suite's own rule for CI."""
+
+import configparser
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).parents[1]
+
+
+def test_every_folder_of_code_or_presets_is_packaged():
+    setup = configparser.ConfigParser()
+    setup.read(CHECKOUT / "setup.cfg")
+    folders = {
+        ".".join(file.parent.relative_to(CHECKOUT).parts)
+        for pattern in ("rtsynth/**/*.py", "kernels/**/*.py", "presets/**/*.yaml")
+        for file in CHECKOUT.glob(pattern)
+    }
+    installed_as = {name if name.startswith("rtsynth") else f"rtsynth.{name}" for name in folders}
+    assert installed_as == set(setup["options"]["packages"].split())
+
+
+def test_the_readme_example_makes_sound():
+    example = re.search(r"```python\n(.*?)```", (CHECKOUT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
+    names = {}
+    exec(example[1], names)
+    assert names["out"].std() > 0.01
+
+
+@pytest.mark.parametrize(("ci", "passes"), [("true", False), ("", True)])
+@pytest.mark.parametrize("skip", ["def test_live(): pytest.skip('no jackd')", "pytest.importorskip('no_jackd')"])
+def test_a_skip_fails_only_in_ci(tmp_path, ci, passes, skip):
+    shutil.copy(CHECKOUT / "tests" / "conftest.py", tmp_path)
+    (tmp_path / "test_live.py").write_text(f"import pytest\n{skip}\n")
+    (tmp_path / "test_other.py").write_text("def test_other(): pass\n")
+    environment = os.environ | {"CI": ci, "PYTHONPATH": str(CHECKOUT)}
+    done = subprocess.run([sys.executable, "-m", "pytest"], cwd=tmp_path, env=environment, capture_output=True)
+    assert (done.returncode == 0) == passes
+    assert (b"Nothing may be skipped" in done.stdout) != passes
