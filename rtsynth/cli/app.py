@@ -5,6 +5,9 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
+from rtsynth.cli.demo import demo
+from rtsynth.cli.devices import devices
+from rtsynth.cli.play import play
 from rtsynth.cli.presets import presets
 from rtsynth.cli.render import render
 from rtsynth.cli.track import track
@@ -30,5 +33,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (presets, render, track):
+app.callback(invoke_without_command=True)(play)
+for command in (demo, devices, presets, render, track):
     app.command()(command)
