@@ -1,0 +1,58 @@
+"""Write a preset as YAML that a person can read and edit."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+
+import yaml
+
+from rtsynth.instruments.notes import note_name
+from rtsynth.instruments.preset import Noise, Preset
+
+WIDTH = 120
+GLUE = "\N{NO-BREAK SPACE}"  # keeps a key on the line of its value
+
+
+def preset_to_yaml(preset: Preset) -> str:
+    header = preset.model_dump(include={"format", "name", "description", "credit"}, exclude_defaults=True)
+    lines = [yaml.safe_dump(header, sort_keys=False, allow_unicode=True, width=WIDTH - 20)]
+    lines += ["# Levels in dB of partials 1, 2, 3... as heard at each note. Notes between the rows are blended."]
+    lines += ["partials:"]
+    for dynamic in ("ordinary", "soft", "loud"):
+        lines += _rows(dynamic, getattr(preset.partials, dynamic))
+    if preset.body:
+        lines += ["", "# Resonances, Hz: dB. The rows include them; they shape vibrato and the notes between the rows."]
+        lines += [_curve("body", preset.body)]
+    if preset.noise:
+        lines += _noise(preset.noise)
+    return "\n".join(lines) + "\n"
+
+
+def _rows(dynamic: str, rows: Mapping[int, Sequence[float]]) -> list[str]:
+    lines = [_flow(f"    {note_name(note) + ':':4} [", map(_number, rows[note]), "]") for note in sorted(rows)]
+    return [f"  {dynamic}:", *lines] if lines else []
+
+
+def _noise(noise: Noise) -> list[str]:
+    return [
+        "",
+        "noise:",
+        f"  sustain_db: {_number(noise.sustain_db)}  # against the tone, during a note",
+        f"  attack_db: {_number(noise.attack_db)}  # against the player, until a stroke has a pitch",
+        _curve("  shape", noise.shape),
+    ]
+
+
+def _curve(key: str, points: Mapping[float, float]) -> str:
+    return _flow(f"{key}: {{", (f"{_number(hz)}:{GLUE}{_number(points[hz])}" for hz in sorted(points)), "}")
+
+
+def _flow(opening: str, items: Iterable[str], closing: str) -> str:
+    text = ", ".join(items) + closing
+    wrapper = textwrap.TextWrapper(WIDTH, opening, " " * len(opening), break_on_hyphens=False)
+    return wrapper.fill(text).replace(GLUE, " ")
+
+
+def _number(value: float) -> str:
+    return repr(float(value) + 0.0).removesuffix(".0")  # adding 0.0 turns -0.0 into 0.0
