@@ -68,7 +68,7 @@ def _check_extent(text: str, document: Document) -> None:
     sizes: dict[str | None, int] = {}  # values under each finished anchor
     opened: list[tuple[str | None, int]] = []
     for event in yaml.parse(text, LOADER):
-        line = event.start_mark.line + 1
+        line = event.start_mark.line + 1 if event.start_mark else 1
         if getattr(event, "tag", None):
             raise document.fault(line, "YAML tags (!...) are not allowed. Write plain numbers and text.")
         if isinstance(event, yaml.AliasEvent):

@@ -89,7 +89,7 @@ def _measure(samples: Floats, rate_hz: float, pitch_hz: float) -> Observations:
     window = blackmanharris(len(samples))
     size = next_fast_len(PADDING * len(samples), real=True)
     spectrum = np.abs(rfft(samples * window, size)) ** 2 * 2 / (size * np.sum(window**2))
-    hz = np.fft.rfftfreq(size, 1 / rate_hz)
+    hz = np.fft.rfftfreq(size, 1 / rate_hz).astype(float)
     count = min(int(min(HIGHEST_HZ, USABLE_SHARE_OF_RATE * rate_hz) / pitch_hz), MAX_PARTIALS)
     pitch_hz = _retuned(spectrum, hz, pitch_hz, count)
 
