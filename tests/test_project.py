@@ -42,3 +42,19 @@ def test_a_skip_fails_only_in_ci(tmp_path, ci, passes, skip):
     done = subprocess.run([sys.executable, "-m", "pytest"], cwd=tmp_path, env=environment, capture_output=True)
     assert (done.returncode == 0) == passes
     assert (b"Nothing may be skipped" in done.stdout) != passes
+
+
+@pytest.mark.parametrize(
+    ("libraries", "packages"), [("", ["libportaudio2", "jackd2"]), ("libportaudio.so.2", ["jackd2"])]
+)
+def test_set_up_installs_only_the_missing_system_packages(tmp_path, libraries, packages):
+    fakes = {"uname": "echo Linux", "id": "echo 0", "ldconfig": f"echo {libraries}", "apt-get": 'echo "$@"'}
+    for name, body in fakes.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    for name in ("env", "grep"):
+        (tmp_path / name).symlink_to(shutil.which(name))
+    command = ["/bin/sh", CHECKOUT / "scripts" / "install-system.sh", "portaudio", "jackd"]
+    done = subprocess.run(command, env={"PATH": str(tmp_path)}, capture_output=True, text=True, check=True)
+    action, *words = done.stdout.splitlines()[-1].split()
+    assert (action, [word for word in words if not word.startswith("-")]) == ("install", packages)
