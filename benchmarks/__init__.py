@@ -1,0 +1,1 @@
+"""Speed and latency, each beside a peer in the same run: `python -m benchmarks [NAME...]`."""

@@ -1,0 +1,11 @@
+"""Results as Markdown, ready for the docs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    lines = [header, ["-" * width for width in widths], *rows]
+    return "\n".join([title, "", *(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines)])

@@ -1,0 +1,181 @@
+"""The real commands on a private JACK server."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+import soundfile
+from jack_rig import BLOCK, PATIENCE_S, RATE_HZ, Interface, environment, jack_server, running, wait_until
+
+from rtsynth.bowed import bow
+from rtsynth.demo import gestures, phrase
+
+COMMAND = [sys.executable, "-m", "rtsynth"]
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+NOTE_HZ = 440
+
+
+@pytest.fixture(scope="module")
+def jack_installed():
+    try:
+        import jack  # noqa: F401
+
+        missing = None if shutil.which("jackd") else "jackd is not installed"
+    except (ImportError, OSError) as error:
+        missing = f"JACK-Client cannot be loaded: {error}"
+    if missing:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(missing)
+
+
+@pytest.fixture(scope="module")
+def server(jack_installed):
+    with jack_server(synchronous=True) as server:
+        yield server
+
+
+@pytest.fixture
+def interface(server):
+    with Interface(server) as interface:
+        yield interface
+
+
+@pytest.fixture
+def without_portaudio(tmp_path):
+    """An environment in which sounddevice fails as it does when the library is missing."""
+    (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
+    paths = filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")])
+    return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+
+
+def run(env, *arguments, cwd=None):
+    return subprocess.run([*COMMAND, *arguments], env=env, cwd=cwd, timeout=PATIENCE_S, **PIPES)
+
+
+@contextmanager
+def playing(server, *options):
+    with running([*COMMAND, "--preset", "sine", *options], env=server.environment, **PIPES) as app:
+        first_line = app.stdout.readline()
+        assert first_line.startswith("Playing"), app.stderr.read()
+        yield app, first_line
+
+
+def note(seconds):
+    length = int(seconds * RATE_HZ)
+    return bow(np.full(length, NOTE_HZ), np.full(length, 0.5), RATE_HZ)
+
+
+def complaints(stderr):
+    return [line for line in stderr.splitlines() if "compil" not in line.lower()]
+
+
+def test_the_chosen_input_is_revoiced_on_the_chosen_outputs(server, interface):
+    with playing(server, "--device", "interface", "--in", 2, "--out", "2,4") as (_, first_line):
+        heard = interface.play(note(1.0))[:, -RATE_HZ // 2 :]
+    assert 'input 2 of "interface" to outputs 2,4 as sine: 48000 Hz' in first_line
+    assert not heard[[0, 2]].any()
+    assert np.array_equal(heard[1], heard[3])
+    power = np.abs(np.fft.rfft(heard[1] * np.hanning(heard.shape[1]))) ** 2
+    near_note = np.abs(np.fft.rfftfreq(heard.shape[1], 1 / RATE_HZ) - NOTE_HZ) < 20
+    assert heard[1].std() > 0.03
+    assert power[near_note].sum() > 0.95 * power.sum()  # the dry string has a third in its upper partials
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_stopping_fades_out_reports_and_succeeds(server, interface, stop):
+    with playing(server, "--device", "interface", "--in", 2, "--block", BLOCK) as (app, _):
+        interface.start(note(2.0))
+        wait_until(lambda: interface.position_s > 0.4, "the note to sound")
+        app.send_signal(stop)
+        stdout, stderr = app.communicate(timeout=PATIENCE_S)
+    assert app.returncode == 0
+    assert re.match(r"Played [\d.]+ s with \d+ dropout", stdout)
+    assert not complaints(stderr)
+    heard = interface.finish()[0]
+    end = np.flatnonzero(heard)[-1]
+    assert end < heard.size - BLOCK
+    assert np.abs(heard[end - RATE_HZ // NOTE_HZ : end]).max() < 0.2 * np.abs(heard).max()
+
+
+def test_a_vanished_server_ends_play_with_one_line(jack_installed):
+    with jack_server() as doomed, playing(doomed, "--device", "system") as (app, _):
+        doomed.process.terminate()
+        _, stderr = app.communicate(timeout=30)
+    assert app.returncode == 1
+    (line,) = complaints(stderr)
+    assert '"system" stopped answering' in line
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--device", "nothing like it"], 'for "interface"'),
+        (["--device", "interface", "--in", "5"], '"interface" has 4 inputs'),
+        (["--device", "interface", "--out", "5"], '"interface" has 4 outputs'),
+        (["--device", "interface", "--rate", "44100"], "Use --rate 48000"),
+        (["--device", "interface", "--preset", "erhoo"], "erhu"),
+        (["demo", "--out-device", "nothing like it"], 'for "interface"'),
+    ],
+)
+def test_a_wrong_option_gets_one_line(server, interface, options, words):
+    done = run(server.environment, *options)
+    assert done.returncode == 1
+    (line,) = done.stderr.splitlines()
+    assert words in line
+
+
+def test_devices_lists_the_interface_with_its_name_as_plain_text(server):
+    with Interface(server, "[bold]interface"):
+        done = run(server.environment, "devices")
+    assert re.search(r"\d+ +4 +4 +48000 +\[bold\]interface \(JACK", done.stdout)
+    assert not done.stderr
+
+
+def test_the_demo_plays_on_a_device(server, interface, tmp_path):
+    dry = phrase(RATE_HZ)
+    command = [*COMMAND, "demo", "--out-device", "interface"]
+    with running(command, env=server.environment, cwd=tmp_path, **PIPES) as app:
+        assert app.stdout.readline().startswith('Playing on "interface"')
+        heard = interface.play(np.zeros(2 * RATE_HZ))
+        app.send_signal(signal.SIGINT)
+        _, stderr = app.communicate(timeout=PATIENCE_S)
+    assert heard[0].max() > 0.1
+    assert np.isin(heard[0][heard[0] != 0], dry).all()
+    assert np.array_equal(heard[0], heard[1])
+    assert not complaints(stderr)
+    assert not list(tmp_path.glob("*.wav"))
+
+
+@pytest.mark.parametrize("arguments", [[], ["devices"]])
+def test_no_portaudio_gets_one_line(without_portaudio, arguments):
+    done = run(without_portaudio, *arguments)
+    assert done.returncode == 1
+    (line,) = done.stderr.splitlines()
+    assert "PortAudio" in line and "install" in line
+
+
+def test_with_nothing_to_play_on_the_demo_writes_a_new_file(without_portaudio, tmp_path):
+    earlier = tmp_path / "rtsynth-demo.wav"
+    earlier.write_text("mine")
+    done = run(without_portaudio, "demo", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert "rtsynth-demo-2.wav" in done.stdout
+    assert soundfile.info(tmp_path / "rtsynth-demo-2.wav").duration > 10
+    assert earlier.read_text() == "mine"
+
+
+def test_the_demo_is_the_phrase_dry_and_then_revoiced(tmp_path):
+    done = run(environment("none"), "demo", "--preset", "sine", "-o", tmp_path / "out.wav")
+    assert done.returncode == 0, done.stderr
+    sound, rate_hz = soundfile.read(tmp_path / "out.wav", dtype="float32")
+    dry, wet = np.split(sound, 2)
+    assert np.array_equal(dry, phrase(rate_hz))
+    f0_hz, level = gestures(rate_hz)
+    crossings = np.flatnonzero((wet[:-1] < 0) & (wet[1:] >= 0))
+    off_cents = 1200 * np.log2(rate_hz / np.diff(crossings) / f0_hz[crossings[1:]])
+    assert np.percentile(np.abs(off_cents[level[crossings[1:]] > 0.2]), 90) < 50
