@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 from rtsynth.errors import RtsynthError
 from rtsynth.live.devices import Device, choose_route, default_output, parse_channels
 from rtsynth.live.perform import summary
-from rtsynth.live.stream import buffering
+from rtsynth.live.stream import buffered_s, buffering
 
 MICROPHONE = Device(0, "Built-in Microphone", "Core Audio", 1, 0, 48000, default_input=True)
 SPEAKERS = Device(1, "Built-in Speakers", "Core Audio", 0, 2, 48000, default_output=True)
@@ -115,6 +116,11 @@ def test_the_default_output():
 )
 def test_buffers_are_as_short_as_the_system_bears(name, host, block, expected):
     assert buffering(choose_route([Device(0, name, host, 2, 2, 48000)]), 48000, block) == expected
+
+
+def test_a_latency_that_wrapped_around_counts_as_unknown():
+    assert buffered_s(SimpleNamespace(latency=(0.003, 0.005))) == pytest.approx(0.008)
+    assert buffered_s(SimpleNamespace(latency=(0.003, (2**32 - 128) / 48000))) == 0
 
 
 def test_the_closing_line():

@@ -19,6 +19,7 @@ from rtsynth.demo import gestures, phrase
 COMMAND = [sys.executable, "-m", "rtsynth"]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 NOTE_HZ = 440
+EXIT_S = 20  # longer than this is a hang
 
 
 @pytest.fixture(scope="module")
@@ -92,7 +93,7 @@ def test_stopping_fades_out_reports_and_succeeds(server, interface, stop):
         interface.start(note(2.0))
         wait_until(lambda: interface.position_s > 0.4, "the note to sound")
         app.send_signal(stop)
-        stdout, stderr = app.communicate(timeout=PATIENCE_S)
+        stdout, stderr = app.communicate(timeout=EXIT_S)
     assert app.returncode == 0
     assert re.match(r"Played [\d.]+ s with \d+ dropout", stdout)
     assert not complaints(stderr)
@@ -105,7 +106,7 @@ def test_stopping_fades_out_reports_and_succeeds(server, interface, stop):
 def test_a_vanished_server_ends_play_with_one_line(jack_installed):
     with jack_server() as doomed, playing(doomed, "--device", "system") as (app, _):
         doomed.process.terminate()
-        _, stderr = app.communicate(timeout=30)
+        _, stderr = app.communicate(timeout=EXIT_S)
     assert app.returncode == 1
     (line,) = complaints(stderr)
     assert '"system" stopped answering' in line
@@ -143,7 +144,7 @@ def test_the_demo_plays_on_a_device(server, interface, tmp_path):
         assert app.stdout.readline().startswith('Playing on "interface"')
         heard = interface.play(np.zeros(2 * RATE_HZ))
         app.send_signal(signal.SIGINT)
-        _, stderr = app.communicate(timeout=PATIENCE_S)
+        _, stderr = app.communicate(timeout=EXIT_S)
     assert heard[0].max() > 0.1
     assert np.isin(heard[0][heard[0] != 0], dry).all()
     assert np.array_equal(heard[0], heard[1])

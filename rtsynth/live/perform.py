@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from rtsynth.errors import RtsynthError
 from rtsynth.live.devices import Route
-from rtsynth.live.stream import Stream, duplex
+from rtsynth.live.stream import Stream, buffered_s, duplex
 
 if TYPE_CHECKING:
     from rtsynth.core import Core
@@ -26,7 +26,7 @@ def perform(core: Core, route: Route, rate_hz: int, block: int | None, preset: s
         print(f"Playing {route} as {preset}: {_describe(stream)}. Ctrl-C stops.", flush=True)
         alive = _watch(core, stop_asked)
         core.fade_out()
-        time.sleep(FADE_S + stream.latency[1])
+        time.sleep(FADE_S + buffered_s(stream))
         counters = core.counters()
         print(summary(counters.samples / rate_hz, counters.dropouts), flush=True)
         if not alive:
@@ -44,7 +44,8 @@ def summary(played_s: float, dropouts: int) -> str:
 
 def _describe(stream: Stream) -> str:
     blocks = f"blocks of {stream.blocksize}" if stream.blocksize else "the server's blocks"
-    return f"{stream.samplerate:g} Hz, {blocks}, {1000 * sum(stream.latency):.1f} ms in the device's buffers"
+    delay = f", {1000 * buffered_s(stream):.1f} ms in the device's buffers" if buffered_s(stream) else ""
+    return f"{stream.samplerate:g} Hz, {blocks}{delay}"
 
 
 def _watch(core: Core, stop_asked: Callable[[], bool]) -> bool:

@@ -22,6 +22,7 @@ DEFAULT_BLOCK = 128  # 2.7 ms at 48 kHz, which ordinary interfaces keep up with
 HOST_BLOCK = 0  # PortAudio's code for "whatever the audio system uses"
 USUAL_RATES_HZ = (48000, 44100, 96000, 88200, 192000, 32000, 16000)
 DIRECT_HOSTS = ("JACK", "Core Audio", "ASIO", "Windows WDM-KS")  # no mixer with buffers of its own in the way
+MAX_BUFFERED_S = 2.0  # more than any device holds
 WRITE_SAMPLES = 2048  # short enough for Ctrl-C to be noticed at once
 
 
@@ -76,6 +77,15 @@ def duplex(core: Core, route: Route, rate_hz: int, block: int | None = None) -> 
         finally:
             stream.stop()
             stream.close()
+
+
+def buffered_s(stream: Stream) -> float:
+    """The time spent in a duplex stream's buffers, or 0 if unknown.
+
+    For a JACK port that declares no latency, PortAudio's figure wraps around to about a day.
+    """
+    total_s = sum(stream.latency)
+    return total_s if 0 < total_s < MAX_BUFFERED_S else 0.0
 
 
 def play_samples(samples: NDArray[np.float32], device: Device) -> None:
