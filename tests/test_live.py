@@ -130,10 +130,10 @@ def test_a_wrong_option_gets_one_line(server, interface, options, words):
     assert words in line
 
 
-def test_devices_lists_the_interface_with_its_name_as_plain_text(server):
-    with Interface(server, "[bold]interface"):
+def test_devices_lists_the_interface_by_name(server):
+    with Interface(server, "二胡 interface"):
         done = run(server.environment, "devices")
-    assert re.search(r"\d+ +4 +4 +48000 +\[bold\]interface \(JACK", done.stdout)
+    assert re.search(r"\d+ +4 +4 +48000 +二胡 interface \(JACK", done.stdout)
     assert not done.stderr
 
 

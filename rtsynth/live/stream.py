@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -23,6 +25,7 @@ HOST_BLOCK = 0  # PortAudio's code for "whatever the audio system uses"
 USUAL_RATES_HZ = (48000, 44100, 96000, 88200, 192000, 32000, 16000)
 DIRECT_HOSTS = ("JACK", "Core Audio", "ASIO", "Windows WDM-KS")  # no mixer with buffers of its own in the way
 MAX_BUFFERED_S = 2.0  # more than any device holds
+CLOSING_S = 2.0  # ample for a device that still answers
 WRITE_SAMPLES = 2048  # short enough for Ctrl-C to be noticed at once
 
 
@@ -75,8 +78,7 @@ def duplex(core: Core, route: Route, rate_hz: int, block: int | None = None) -> 
             stream.start()
             yield stream
         finally:
-            stream.stop()
-            stream.close()
+            _close(stream)
 
 
 def buffered_s(stream: Stream) -> float:
@@ -102,6 +104,15 @@ def play_samples(samples: NDArray[np.float32], device: Device) -> None:
     ):
         for start in range(0, len(frames), WRITE_SAMPLES):
             stream.write(frames[start : start + WRITE_SAMPLES])
+
+
+def _close(stream: Stream) -> None:
+    """Stop and close, or give up: PortAudio waits for minutes on a JACK server that has gone."""
+    closing = threading.Thread(target=lambda: (stream.stop(), stream.close()), daemon=True)
+    closing.start()
+    closing.join(CLOSING_S)
+    if closing.is_alive():
+        atexit.unregister(portaudio.load()._exit_handler)  # it would wait for the same stream
 
 
 def _is_direct(device: Device) -> bool:
