@@ -41,7 +41,7 @@ def sine_pitch(sound: Samples) -> Values:
 def settling_ms(heard_hz: Values, played_hz: Values) -> Values:
     """For each note after the first, the time until it is heard and held; infinite if it never is."""
     right = np.abs(1200 * np.log2(np.maximum(heard_hz, 1.0) / played_hz)) < RIGHT_CENTS
-    held = sliding_window_view(right.reshape(-1, NOTE_SAMPLES)[1:], HOLD_SAMPLES, axis=1).all(axis=2)
+    held = sliding_window_view(right.reshape(-1, NOTE_SAMPLES)[1:], HOLD_SAMPLES, axis=1).min(axis=2)
     return np.where(held.any(axis=1), held.argmax(axis=1) * 1000 / RATE_HZ, np.inf)
 
 
