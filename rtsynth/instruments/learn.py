@@ -1,0 +1,87 @@
+"""Learn a preset from recordings of one instrument: single notes or phrases, with no labels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rtsynth.core import Core
+from rtsynth.errors import RtsynthError
+from rtsynth.files.audio import Samples, read_audio
+from rtsynth.instruments.fit import fit_preset
+from rtsynth.instruments.notes import Floats, note_name
+from rtsynth.instruments.observe import STEP_S, Observations, observe
+from rtsynth.instruments.preset import Preset
+from rtsynth.sources import find_source
+
+SOURCES_TRIED = ("violin", "cello", "bass")  # between them, every pitch that the tracker follows
+TRACKING_PEAK = 0.5  # each recording is tracked at this level, so that the gate passes a quiet one
+TRACKER_DELAY_S = 0.004
+BLOCK_S = 1.0  # well within what the tracker's ring of frames holds
+
+
+@dataclass(frozen=True)
+class Report:
+    notes: tuple[int, ...]  # MIDI numbers of the measured rows
+    dynamics: tuple[str, ...]
+    steady_s: dict[Path, float]  # steady tone found in each recording that had any
+    skipped: dict[Path, str]  # why each of the others gave nothing
+
+    def lines(self) -> list[str]:
+        span = " to ".join(dict.fromkeys(note_name(note) for note in (self.notes[0], self.notes[-1])))
+        return [
+            f"Covered {span} ({len(self.notes)} measured; {', '.join(self.dynamics)}), "
+            f"from {sum(self.steady_s.values()):.1f} s of steady tone "
+            f"in {len(self.steady_s)} of {len(self.steady_s) + len(self.skipped)} recordings.",
+            *(f"Skipped: {reason}" for reason in self.skipped.values()),
+        ]
+
+
+def learn_preset(
+    paths: Iterable[str | Path], name: str, description: str = "", credit: str = "", source: str | None = None
+) -> tuple[Preset, Report]:
+    """Measure the recordings, which should share one recording gain. `source` narrows the range of pitches."""
+    sources = (find_source(source).name,) if source else SOURCES_TRIED
+    found: dict[Path, Observations] = {}
+    skipped: dict[Path, str] = {}
+    for path in map(Path, paths):
+        try:
+            found[path] = observe_file(path, sources)
+        except RtsynthError as error:
+            skipped[path] = str(error)
+    if skipped and not found:
+        raise RtsynthError(f"There is nothing to learn from. {next(iter(skipped.values()))}")
+    preset = fit_preset(Observations.join(list(found.values())), name, description, credit)
+    return preset, Report(
+        notes=tuple(sorted(preset.partials.ordinary)),
+        dynamics=tuple(dynamic for dynamic, rows in preset.partials if rows),
+        steady_s={path: len(observations) * STEP_S for path, observations in found.items()},
+        skipped=skipped,
+    )
+
+
+def observe_file(path: Path, sources: Sequence[str] = SOURCES_TRIED) -> Observations:
+    """The observations under whichever source explains most of the recording."""
+    audio, rate_hz = read_audio(path)
+    audio = np.nan_to_num(audio, nan=0.0, posinf=0.0, neginf=0.0)
+    if not audio.any():
+        raise RtsynthError(f'"{path}" is silent. Check the input that it was recorded from.')
+    best = max((observe(audio, rate_hz, *_track(audio, rate_hz, source)) for source in sources), key=len)
+    if not len(best):
+        raise RtsynthError(f'"{path}" holds no steady pitch. Record one instrument, a note at a time.')
+    return best
+
+
+def _track(audio: Samples, rate_hz: int, source: str) -> tuple[Floats, Floats]:
+    core, size = Core(rate_hz, "sine", source), round(BLOCK_S * rate_hz)
+    peak = np.abs(audio).max()
+    times_s, pitches_hz = [], []
+    for start in range(0, len(audio), size):
+        core.process(audio[start : start + size] / peak * TRACKING_PEAK)
+        frames = core.take_frames()
+        times_s.append(frames["time_s"] - TRACKER_DELAY_S)
+        pitches_hz.append(np.where(frames["level"][:, 0] > 0, frames["f0_hz"][:, 0], 0.0))
+    return np.concatenate(times_s, dtype=float), np.concatenate(pitches_hz, dtype=float)
