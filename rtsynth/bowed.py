@@ -8,13 +8,11 @@ for. So one stable string serves every pitch, and the bow's flattening of the no
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike, NDArray
 from scipy.signal import lfilter
 
 from rtsynth.errors import RtsynthError
-
-offline = njit
+from rtsynth.kernels.base import offline
 
 Signal = NDArray[np.float64]
 

@@ -1,0 +1,41 @@
+"""From one hop of input to one frame of voices."""
+
+from __future__ import annotations
+
+from numpy import float32
+
+from . import bands, candidates, fbc, gate, resampler
+from .bands import BANDS, take_in
+from .base import Samples, State, realtime, record
+from .candidates import CANDIDATES, propose
+from .fbc import FBC, decide
+from .gate import GATE
+from .history import past
+from .level import whole_period_rms
+from .resampler import RESAMPLER, resample
+from .sizes import HOP
+
+ANALYSIS = record(hop=(float32, HOP), resampler=RESAMPLER, bands=BANDS, candidates=CANDIDATES, gate=GATE, fbc=FBC)
+
+
+def prepare(analysis: State, rate_hz: float, hop_samples: int, lowest_hz: float, highest_hz: float) -> None:
+    inner_rate_hz = rate_hz * HOP / hop_samples
+    resampler.prepare(analysis.resampler, hop_samples)
+    bands.prepare(analysis.bands, inner_rate_hz, lowest_hz)
+    candidates.prepare(analysis.candidates, inner_rate_hz, lowest_hz, highest_hz)
+    gate.prepare(analysis.gate)
+    fbc.prepare(analysis.fbc, inner_rate_hz, lowest_hz, highest_hz)
+
+
+@realtime
+def analyse(analysis: State, hop: Samples, gain: float, gate_db: float, frame: State) -> None:
+    resample(analysis.resampler, hop, analysis.hop[:])
+    take_in(analysis.bands, analysis.hop[:], gain)
+    line = analysis.fbc
+    gate.update(analysis.gate, past(analysis.bands.plain), gate_db, line.period > 0.0)
+    propose(analysis.candidates, analysis.bands)
+    decide(line, analysis.bands, analysis.candidates.hz[:], analysis.gate.is_open)
+    frame.input_level = whole_period_rms(past(analysis.bands.wide), line.period if line.period else line.longest_period)
+    frame.f0_hz[0] = line.rate_hz / line.period if line.period else 0.0
+    frame.level[0] = frame.input_level if line.period else 0.0
+    frame.note[0] = line.notes

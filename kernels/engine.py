@@ -1,0 +1,78 @@
+"""The whole engine: its state, and `process`, which files and the sound card both go through.
+
+Input gathers until a hop is full. That hop is analysed, and the next hop of output is synthesised at once, so
+the samples do not depend on how the host cuts them into blocks.
+"""
+
+from __future__ import annotations
+
+from numpy import float32, float64, int64
+
+from . import analysis, limiter, synth
+from .analysis import ANALYSIS, analyse
+from .atomics import record_at
+from .base import Samples, State, entry, realtime, record
+from .controls import CONTROLS, GATE_DB, INPUT_GAIN, ON, VOLUME, glide
+from .frame import FRAME, copy_frame
+from .limiter import LIMITER, limited
+from .rings import NO_SLOT, collect, free_slot, mailbox_of, publish, ring_of
+from .sizes import HOP_RATE_HZ, MAX_HOP
+from .synth import SYNTH, synthesise
+from .table import TABLE
+
+LARGEST_INPUT = 16.0  # 24 dB over full scale: anything larger is a fault, not music, and counts as silence
+FRAME_CAPACITY = 2048  # 2.7 s
+
+# What `reset` forgets.
+SIGNAL_PATH = record(
+    heard=(float32, MAX_HOP),
+    to_play=(float32, MAX_HOP),
+    analysis=ANALYSIS,
+    synth=SYNTH,
+    frame=FRAME,
+    limiter=LIMITER,
+    filled=int64,
+    hops=int64,
+    hop_samples=int64,
+    rate_hz=float64,
+)
+ENGINE = record(path=SIGNAL_PATH, controls=CONTROLS, tables=mailbox_of(TABLE), frames=ring_of(FRAME, FRAME_CAPACITY))
+
+
+def prepare(path: State, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
+    """Set up a zeroed signal path."""
+    hop_samples = round(rate_hz / HOP_RATE_HZ)
+    path.rate_hz, path.hop_samples = rate_hz, hop_samples
+    analysis.prepare(path.analysis, rate_hz, hop_samples, lowest_hz, highest_hz)
+    synth.prepare(path.synth, rate_hz, hop_samples)
+    limiter.prepare(path.limiter, rate_hz)
+
+
+@entry
+def process(address: int, block: Samples, out: Samples) -> None:
+    """Re-voice `block` into `out`, with the ENGINE record at `address`."""
+    engine = record_at(address, ENGINE)
+    path = engine.path
+    for n in range(block.size):
+        path.heard[path.filled] = block[n] if abs(block[n]) <= LARGEST_INPUT else 0.0
+        out[n] = limited(path.limiter, path.to_play[path.filled])
+        path.filled += 1
+        if path.filled == path.hop_samples:
+            path.filled = 0
+            _hop(engine)
+
+
+@realtime
+def _hop(engine: State) -> None:
+    path, control = engine.path, engine.controls.value
+    glide(engine.controls)
+    collect(engine.tables)
+    path.hops += 1
+    path.frame.time_s = path.hops * path.hop_samples / path.rate_hz
+    analyse(path.analysis, path.heard[: path.hop_samples], control[INPUT_GAIN], control[GATE_DB], path.frame)
+    slot = free_slot(engine.frames)
+    if slot != NO_SLOT:
+        copy_frame(path.frame, engine.frames["items"][slot])
+        publish(engine.frames)
+    table = engine.tables.slots[engine.tables.reading]
+    synthesise(path.synth, path.frame, table, control[VOLUME] * control[ON], path.to_play[: path.hop_samples])

@@ -1,0 +1,28 @@
+"""Voices: all that the analysis hands to the synthesiser, once a hop."""
+
+from __future__ import annotations
+
+from numpy import float32, float64, int32
+
+from .base import State, realtime, record
+from .sizes import MAX_VOICES, TRACKED_PARTIALS
+
+FRAME = record(
+    time_s=float64,  # when it was known
+    f0_hz=(float32, MAX_VOICES),  # 0 for a silent voice
+    level=(float32, MAX_VOICES),  # RMS
+    note=(int32, MAX_VOICES),  # changes when the voice starts or leaps, rather than slides
+    partials=(float32, (MAX_VOICES, TRACKED_PARTIALS)),  # amplitudes, of total power 1; all 0 while unknown
+    stroke=float32,  # RMS of playing that has no pitch
+    input_level=float32,  # RMS
+)
+
+
+@realtime
+def copy_frame(source: State, target: State) -> None:
+    target.time_s, target.stroke, target.input_level = source.time_s, source.stroke, source.input_level
+    for voice in range(MAX_VOICES):
+        target.f0_hz[voice], target.level[voice] = source.f0_hz[voice], source.level[voice]
+        target.note[voice] = source.note[voice]
+        for k in range(TRACKED_PARTIALS):
+            target.partials[voice, k] = source.partials[voice, k]

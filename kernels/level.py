@@ -1,0 +1,18 @@
+"""The player's level, measured over whole periods so that it does not ripple at the pitch."""
+
+from __future__ import annotations
+
+import math
+
+from .base import Samples, realtime
+from .vectors import energy
+
+SHORTEST_SPAN = 128  # samples: 2.7 ms
+
+
+@realtime
+def whole_period_rms(samples: Samples, period: float) -> float:
+    """RMS of the newest samples, over the fewest whole periods that cover SHORTEST_SPAN."""
+    span = period * math.ceil(SHORTEST_SPAN / period)
+    whole = int(span)
+    return math.sqrt((energy(samples[:whole]) + (span - whole) * samples[whole] ** 2) / span)

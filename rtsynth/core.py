@@ -1,0 +1,121 @@
+"""The compiled engine's owner in Python. Internal: commands use it, and `rtsynth.Engine` wraps it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rtsynth.compiling import announcing_compilation
+from rtsynth.controls import CONTROLS, checked, find_control
+from rtsynth.errors import RtsynthError
+from rtsynth.instruments.library import find_preset
+from rtsynth.instruments.table import build_table
+from rtsynth.kernels import callback, controls, engine, rings, sizes
+from rtsynth.kernels.base import allocate
+from rtsynth.sources import find_source
+
+
+class Counters(NamedTuple):
+    periods: int
+    samples: int
+    dropouts: int
+
+
+class Core:
+    """One engine. While a stream runs it, Python may only set controls and presets, and take frames."""
+
+    def __init__(
+        self,
+        rate_hz: int,
+        preset: str | Path,
+        source: str,
+        voices: int = 1,
+        settings: Mapping[str, float] | None = None,
+    ) -> None:
+        _check_sizes(rate_hz, voices)
+        self.rate_hz, self.source, self.voices = rate_hz, find_source(source), voices
+        self._memory, self._host_memory = allocate(engine.ENGINE), allocate(callback.HOST)
+        self._state, self._host = self._memory[0], self._host_memory[0]
+        self._address = self._host.engine_address = self._memory.ctypes.data
+        self._targets = self._state.controls.target
+        self._targets[controls.ON] = 1.0
+        for name, value in (
+            {name: control.default for name, control in CONTROLS.items()} | dict(settings or {})
+        ).items():
+            self.set(name, value)
+        rings.prepare_mailbox(self._state.tables)
+        with announcing_compilation():
+            self.set_preset(preset)
+            self.reset()
+            self.process(np.zeros(0, np.float32))
+
+    def process(self, block: np.ndarray) -> np.ndarray:
+        """`block` is 1-D, float32, contiguous and writable, which is the one form that is compiled."""
+        out = np.empty(len(block), np.float32)
+        engine.process(self._address, block, out)
+        return out
+
+    def set(self, name: str, value: float) -> None:
+        control = find_control(name)
+        value = checked(control, value)
+        if control.unit == "dB":
+            value = 0.0 if control.name == "volume" and value == control.lowest else 10 ** (value / 20)
+        self._targets[controls.NAMES.index(control.name)] = value
+
+    def set_preset(self, preset: str | Path) -> None:
+        found = find_preset(preset)
+        table, mailbox = build_table(found, self.rate_hz), self._state.tables
+        slot = mailbox.slots[mailbox.writing]
+        slot.partials[:], slot.body[:], slot.noise_taps[:] = table.partials, table.body, table.noise_taps
+        slot.noise_sustain, slot.noise_attack = table.noise_sustain, table.noise_attack
+        slot.partial_steps[:] = sizes.BODY_STEPS_PER_OCTAVE * np.log2(np.arange(1, sizes.MAX_PARTIALS + 1))
+        slot.partial_count = np.flatnonzero(table.partials.any(axis=(0, 1))).max(initial=0) + 1
+        rings.post(mailbox)
+        self.preset = found
+
+    def reset(self) -> None:
+        """Forget all sound. Controls and the preset stay."""
+        self._memory["path"] = np.zeros(1, engine.SIGNAL_PATH)
+        engine.prepare(self._state.path, self.rate_hz, self.source.lowest_hz, self.source.highest_hz)
+        self._state.controls.value[:] = self._targets
+        self.take_frames()
+
+    def take_frames(self) -> np.ndarray:
+        """The frames (see `kernels.frame`) since the last call. Call at least every two seconds of sound."""
+        return rings.drain(self._state.frames)
+
+    def fade_out(self) -> None:
+        self._targets[controls.ON] = 0.0
+
+    def route(self, input_index: int, input_count: int, output_indices: Sequence[int], output_count: int) -> None:
+        """Say which channels of a stream to use, counted from 0, before it starts."""
+        if max(input_count, output_count) > callback.MAX_CHANNELS:
+            raise RtsynthError(f"Only the first {callback.MAX_CHANNELS} channels can be used. Choose a lower one.")
+        host = self._host
+        host.input_index, host.input_count, host.output_count = input_index, input_count, output_count
+        host.plays_on[:] = np.isin(np.arange(callback.MAX_CHANNELS), output_indices)
+
+    @property
+    def callback_address(self) -> int:
+        with announcing_compilation():
+            return callback.stream_callback().address
+
+    @property
+    def state_address(self) -> int:
+        """The callback's user data."""
+        return self._host_memory.ctypes.data
+
+    def counters(self) -> Counters:
+        return Counters(int(self._host.periods), int(self._host.samples), int(self._host.dropouts))
+
+
+def _check_sizes(rate_hz: int, voices: int) -> None:
+    if not sizes.MIN_RATE_HZ <= rate_hz <= sizes.MAX_RATE_HZ:
+        raise RtsynthError(
+            f"A sample rate of {rate_hz} Hz is out of range. Use {sizes.MIN_RATE_HZ} to {sizes.MAX_RATE_HZ} Hz."
+        )
+    if voices != 1:
+        raise RtsynthError(f"{voices} voices cannot be tracked: the engine follows one line. Use 1 voice.")
