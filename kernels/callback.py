@@ -39,7 +39,7 @@ def stream_callback() -> Any:
 
 def _serve(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_data: Any) -> int:
     host = carray(user_data, 1, HOST)[0]
-    samples = int64(count)
+    samples = int(int64(count))
     for start in range(0, samples, CHUNK):
         size = min(CHUNK, samples - start)
         for n in range(size):
