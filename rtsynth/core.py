@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
 
@@ -113,9 +114,9 @@ class Core:
 
 
 def _check_sizes(rate_hz: int, voices: int) -> None:
-    if not sizes.MIN_RATE_HZ <= rate_hz <= sizes.MAX_RATE_HZ:
+    if not isinstance(rate_hz, Real) or not sizes.MIN_RATE_HZ <= rate_hz <= sizes.MAX_RATE_HZ:
         raise RtsynthError(
-            f"A sample rate of {rate_hz} Hz is out of range. Use {sizes.MIN_RATE_HZ} to {sizes.MAX_RATE_HZ} Hz."
+            f"A sample rate of {rate_hz!r} Hz is out of range. Use {sizes.MIN_RATE_HZ} to {sizes.MAX_RATE_HZ} Hz."
         )
     if voices != 1:
         raise RtsynthError(f"{voices} voices cannot be tracked: the engine follows one line. Use 1 voice.")

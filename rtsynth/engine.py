@@ -35,13 +35,7 @@ class Engine:
 
         The samples are the same however the input is cut into blocks.
         """
-        samples = np.asarray(block)
-        if samples.ndim != 1 or samples.dtype.kind != "f":
-            raise RtsynthError(
-                f"A block of {samples.dtype} with shape {samples.shape} cannot be played. "
-                "Pass one channel as a 1-D array of floats, with full scale at 1."
-            )
-        return self._core.process(samples.astype(np.float32))
+        return self._core.process(_as_samples(block))
 
     def set(self, control: str, value: float) -> None:
         """Move a control, smoothly. See `rtsynth controls` for names, units and ranges."""
@@ -50,3 +44,16 @@ class Engine:
     def reset(self) -> None:
         """Forget all sound heard so far. Controls and the preset stay."""
         self._core.reset()
+
+
+def _as_samples(block: ArrayLike) -> np.ndarray:
+    """A copy in the one form that is compiled."""
+    cure = "Pass one channel as a 1-D array of floats, with full scale at 1."
+    try:
+        samples = np.asarray(block)
+    except ValueError:
+        raise RtsynthError(f"A block with rows of unequal length cannot be played. {cure}") from None
+    if samples.ndim != 1 or samples.dtype.kind != "f":
+        raise RtsynthError(f"A block of {samples.dtype} with shape {samples.shape} cannot be played. {cure}")
+    with np.errstate(over="ignore"):  # too large for float32 becomes infinite, which the engine takes as silence
+        return samples.astype(np.float32)

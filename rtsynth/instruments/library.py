@@ -21,9 +21,9 @@ def user_folder() -> Path:
     return user_config_path("rtsynth", appauthor=False) / "presets"
 
 
-def find_preset(name_or_path: str | os.PathLike[str]) -> Preset:
+def find_preset(name_or_path: str | Path) -> Preset:
     """The preset with this name (in any case), or in this file."""
-    wanted, known = os.fspath(name_or_path), _files_by_name()
+    wanted, known = str(name_or_path), _files_by_name()
     name = wanted.strip().lower()
     if name in known:
         return _load_as(name, known[name])
