@@ -56,9 +56,15 @@ def test_a_resonance_is_found_at_its_frequency():
     assert peak_db - (below_db + above_db) / 2 > 8
 
 
-@pytest.mark.parametrize("track_ratio", [0, 1 / 3, 1 / 2, 2, 1.5])
+@pytest.mark.parametrize("track_ratio", [0, 1 / 5, 1 / 3, 1 / 2, 2, 1.5])
 def test_a_wrong_pitch_is_not_measured(track_ratio):
     assert len(played(62, [0, -3, -3, -6], track_ratio=track_ratio)) == 0
+
+
+@pytest.mark.parametrize("divisor", [4, 5, 7, 11])
+def test_stray_sound_does_not_make_a_high_note_pass_for_a_low_one(divisor):
+    assert len(played(86, [0, -15, -12], noise_db=-13)) > 0
+    assert len(played(86, [0, -15, -12], noise_db=-13, track_ratio=1 / divisor)) == 0
 
 
 @pytest.mark.parametrize("gain", [0, 0.1, np.nan])

@@ -24,6 +24,7 @@ HIGHEST_HZ = 16_000.0  # converters and codecs cut in above this
 USABLE_SHARE_OF_RATE = 0.45
 MAX_NOISE_SHARE = 0.2  # noisier than this is not one tone at the tracked pitch
 MIN_OWN_SHARE = 0.003  # with less power off every second (or third) partial, the real pitch is that much higher
+MIN_OWN_SHARE_FAR = 0.1  # likewise for every fourth, fifth...: so many more bands gather far more stray sound
 
 
 @dataclass(frozen=True)
@@ -113,5 +114,6 @@ def _retuned(spectrum: Floats, hz: Floats, pitch_hz: float, count: int) -> float
 
 def _is_one_tone(power: Floats, noise: Floats) -> bool:
     total = power.sum()
-    own = min(total - power[multiple - 1 :: multiple].sum() for multiple in (2, 3))
-    return bool(noise.sum() < MAX_NOISE_SHARE * total and own > MIN_OWN_SHARE * total)
+    own = [total - power[multiple - 1 :: multiple].sum() for multiple in range(2, len(power) + 1)]
+    too_low = min(own[:2]) <= MIN_OWN_SHARE * total or min(own[2:]) <= MIN_OWN_SHARE_FAR * total
+    return bool(noise.sum() < MAX_NOISE_SHARE * total and not too_low)
