@@ -7,15 +7,16 @@ from numpy import float32
 from . import bands, candidates, fbc, gate, resampler
 from .bands import BANDS, take_in
 from .base import Samples, State, realtime, record
-from .candidates import CANDIDATES, propose
-from .fbc import FBC, decide
+from .candidates import CANDIDATES, LONGEST, PER_WINDOW, is_due, propose
+from .fbc import FBC, decide, review
 from .gate import GATE
 from .history import past
 from .level import whole_period_rms
 from .resampler import RESAMPLER, resample
 from .sizes import HOP
+from .steady import STEADY, steadied
 
-ANALYSIS = record(hop=(float32, HOP), resampler=RESAMPLER, bands=BANDS, candidates=CANDIDATES, gate=GATE, fbc=FBC)
+ANALYSIS = record(hop=(float32, HOP), resampler=RESAMPLER, bands=BANDS, candidates=CANDIDATES, gate=GATE, fbc=FBC, steady=STEADY)
 
 
 def prepare(analysis: State, rate_hz: float, hop_samples: int, lowest_hz: float, highest_hz: float) -> None:
@@ -32,10 +33,13 @@ def analyse(analysis: State, hop: Samples, gain: float, gate_db: float, frame: S
     resample(analysis.resampler, hop, analysis.hop[:])
     take_in(analysis.bands, analysis.hop[:], gain)
     line = analysis.fbc
-    gate.update(analysis.gate, past(analysis.bands.plain), gate_db, line.period > 0.0)
+    gate.update(analysis.gate, past(analysis.bands.bright), line.period > 0.0)
     propose(analysis.candidates, analysis.bands)
-    decide(line, analysis.bands, analysis.candidates.hz[:], analysis.gate.is_open)
-    frame.input_level = whole_period_rms(past(analysis.bands.wide), line.period if line.period else line.longest_period)
-    frame.f0_hz[0] = line.rate_hz / line.period if line.period else 0.0
-    frame.level[0] = frame.input_level if line.period else 0.0
+    decide(line, analysis.bands, analysis.candidates.hz[:], gate.is_open(analysis.gate, frame.input_level, gate_db, line.period > 0.0))
+    if is_due(analysis.candidates, LONGEST):
+        review(line, analysis.candidates.spectra[LONGEST], analysis.candidates.hz[LONGEST * PER_WINDOW])
+    period = steadied(analysis.steady, past(analysis.bands.plain), line) if line.period else 0.0
+    frame.input_level = whole_period_rms(past(analysis.bands.wide), period if period else line.longest_period)
+    frame.f0_hz[0] = line.rate_hz / period if period else 0.0
+    frame.level[0] = frame.input_level if period else 0.0
     frame.note[0] = line.notes

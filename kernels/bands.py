@@ -14,9 +14,10 @@ from .sizes import HOP
 
 DECIMATION = 4
 RUMBLE_CORNER = 0.3  # times the lowest pitch: takes DC and handling noise, and no level from the note
-LOW_CORNER = 0.8  # times the lowest pitch: most of a room's noise lies below the instrument
-TOP_HZ = 4500.0  # higher up, bow noise outweighs the partials
-BRIGHT_CORNER = 8.0  # times the lowest pitch: the bright band rises 6 dB an octave up to here
+LOW_CORNER = 0.84  # times the lowest pitch: most of a room's noise lies below the instrument
+TOP_HZ = 5000.0  # higher up, bow noise outweighs the partials
+BRIGHT_CORNER = 8.1  # times the lowest pitch: the bright band rises 6 dB an octave up to here
+TILT = 1.0  # how much of the bright band the plain one gets, which lifts the partials over the room
 
 _OFFSET = 1e-10  # in silence, keeps the squares of float32 samples out of denormals
 
@@ -53,9 +54,11 @@ def take_in(bands: State, hop: Samples, gain: float) -> None:
         wide = filtered(bands.rumble, gain * hop[n])
         plain = filtered(bands.top[1], filtered(bands.top[0], filtered(bands.low, wide)))
         bands.dull += bands.dull_step * (plain - bands.dull)
+        bright = plain - bands.dull
+        plain += TILT * bright
         age = HOP - 1 - n
         bands.wide_hop[age], bands.plain_hop[age] = wide + _OFFSET, plain + _OFFSET
-        bands.bright_hop[age] = plain - bands.dull + _OFFSET
+        bands.bright_hop[age] = bright + _OFFSET
     for age in range(HOP // DECIMATION):
         bands.coarse_hop[age] = bands.plain_hop[age * DECIMATION]
     append(bands.wide, bands.wide_hop[:])

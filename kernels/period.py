@@ -31,7 +31,13 @@ def misfit(samples: Samples, lag: int, span: int) -> float:
 @realtime
 def search(samples: Samples, period: float, span: int) -> tuple[float, float]:
     """The best period near `period`, and its misfit. That is 1 if no dip lies within reach."""
-    lag, step = int(period + 0.5), max(1, int(period / STEPS_PER_PERIOD))
+    return descend(samples, period, span, max(1, int(period / STEPS_PER_PERIOD)))
+
+
+@realtime
+def descend(samples: Samples, period: float, span: int, step: int) -> tuple[float, float]:
+    """As `search`, in steps of this many samples."""
+    lag = int(period + 0.5)
     behind, here = misfit(samples, lag - step, span), misfit(samples, lag, span)
     if behind < here:
         lag, step, behind, here = lag - step, -step, here, behind

@@ -25,6 +25,7 @@ SPECTRUM = record(
     length=int64,
     bins=int64,
     bin_hz=float64,
+    strongest=float64,
 )
 
 
@@ -52,7 +53,7 @@ def _pick_peaks(spectrum: State, magnitude: Samples) -> None:
     strongest = float32(0.0)
     for k in range(magnitude.size):
         strongest = max(strongest, magnitude[k])
-    spectrum.peaks = 0
+    spectrum.peaks, spectrum.strongest = 0, strongest
     k, last = 0, magnitude.size - 1
     while k < last and spectrum.peaks < MAX_PEAKS:
         left = magnitude[k]

@@ -1,0 +1,68 @@
+"""Is a pitch a note in its own right, or only a fraction of a higher one?
+
+Whatever repeats at some period also repeats at twice and three times that period. The lower pitch is the note
+only if it has partials of its own, between those that it shares with the higher. The waveform answers within a
+period. The long spectrum answers later, but tells a weak fundamental from a rough bow or a voice in the room.
+"""
+
+from __future__ import annotations
+
+import math
+
+from .base import TINY, Samples, State, realtime
+from .history import past
+from .period import misfit_at
+
+JUDGED_PARTIALS = 12
+JUDGED_TOP_HZ = 12000.0
+FULL_RATIO = 0.25  # of its two neighbours' sum: a partial this strong counts in full. A rough bow's reach 0.1
+VALLEY_WEIGHT = 1.2  # a partial counts for what it has above this many times the noise beside it
+FAINT = 0.02  # times the strongest partial: stretches of spectrum weaker than this get little say
+
+
+@realtime
+def own_share(bands: State, period: float, misfit: float, times: int, span: int) -> float:
+    """How much worse the waveform repeats at `period / times` than at `period`, in the more telling band."""
+    bright = past(bands.bright)
+    return max(
+        misfit_at(past(bands.plain), period / times, span) - misfit,
+        misfit_at(bright, period / times, span) - misfit_at(bright, period, span),
+    )
+
+
+@realtime
+def own_partials(spectrum: State, f0_hz: float, times: int) -> float:
+    """From 0 to 1: how well the partials of `f0_hz` that `times * f0_hz` lacks stand up beside those it has."""
+    magnitude, spacing = spectrum.magnitude[: spectrum.bins], f0_hz / spectrum.bin_hz
+    count = min(JUDGED_PARTIALS, int(min(JUDGED_TOP_HZ / f0_hz, (spectrum.bins - 2) / spacing - times)))
+    found = say = 0.0
+    for k in range(1, count + 1):
+        below = k - k % times
+        if below < k:
+            own = _standing(magnitude, k, spacing)
+            beside = _standing(magnitude, below + times, spacing) + _standing(magnitude, below, spacing)
+            weight = (own + beside) / (own + beside + FAINT * spectrum.strongest + TINY)
+            found += weight * min(own / (FULL_RATIO * beside + TINY), 1.0)
+            say += weight
+    return found / (say + TINY)
+
+
+@realtime
+def _standing(magnitude: Samples, partial: int, spacing: float) -> float:
+    """How far a partial stands above the valleys on each side."""
+    if partial == 0:
+        return 0.0
+    centre = partial * spacing
+    at, left, right = int(centre), int(centre - 0.5 * spacing + 0.5), int(centre + 0.5 * spacing + 0.5)
+    valley = 0.5 * (magnitude[left] + magnitude[right])
+    return max(max(magnitude[at], magnitude[at + 1]) - VALLEY_WEIGHT * valley, 0.0)
+
+
+@realtime
+def salience(spectrum: State, f0_hz: float) -> float:
+    """How strongly the lowest partials of `f0_hz` stand out, for comparing pitches that are not multiples."""
+    magnitude, spacing = spectrum.magnitude[: spectrum.bins], f0_hz / spectrum.bin_hz
+    total = 0.0
+    for k in range(1, min(JUDGED_PARTIALS, int((spectrum.bins - 2) / spacing - 1)) + 1):
+        total += math.sqrt(_standing(magnitude, k, spacing) / k)
+    return total
