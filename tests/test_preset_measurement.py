@@ -18,7 +18,7 @@ def played(note, row_db=ROW_DB, gain_db=-20, noise_db=-90, vibrato_cents=0, trac
     f0_hz = note_to_hz(note + vibrato_cents / 100 * np.sin(2 * np.pi * 6 * TIME_S))
     phases = np.outer(2 * np.pi * np.cumsum(f0_hz) / RATE, np.arange(1, len(row_db) + 1))
     tone = np.sin(phases) @ 10 ** (np.asarray(row_db) / 20)
-    audio = tone / tone.std() + 10 ** (noise_db / 20) * np.random.default_rng(note).standard_normal(len(tone))
+    audio = tone / tone.std() + 10 ** (noise_db / 20) * np.random.default_rng(int(note)).standard_normal(len(tone))
     return observe(audio * 10 ** (gain_db / 20), RATE, TIME_S, f0_hz * track_ratio)
 
 
@@ -31,6 +31,11 @@ def test_a_row_is_recovered_through_vibrato_and_a_mistuned_track(note):
     rows = fitted(played(note, vibrato_cents=30, track_ratio=1.008)).partials.ordinary
     assert list(rows) == [note]
     assert rows[note] == pytest.approx(ROW_DB, abs=1)
+
+
+@pytest.mark.parametrize(("rare_note", "rows"), [(63.1, [62, 63]), (62.6, [62])])
+def test_a_rare_note_beside_a_common_one_gets_a_row_only_if_it_is_in_tune(rare_note, rows):
+    assert list(fitted(*[played(62)] * 6, played(rare_note)).partials.ordinary) == rows
 
 
 def test_noise_is_measured_between_the_partials():

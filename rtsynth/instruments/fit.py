@@ -6,7 +6,7 @@ import numpy as np
 
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.body import fit_body
-from rtsynth.instruments.notes import Floats
+from rtsynth.instruments.notes import Floats, hz_to_note
 from rtsynth.instruments.observe import STEP_S, Observations
 from rtsynth.instruments.preset import BODY_RANGE_DB, FORMAT, HIGHEST_NOTE, SILENT_DB, Noise, Partials, Preset
 from rtsynth.instruments.table import BLEND_POWER
@@ -15,6 +15,7 @@ from rtsynth.kernels.sizes import MAX_PARTIALS, TABLE_LOWEST_NOTE
 MIN_NOTE_S = 0.2  # less than this is a passing pitch or a slip of the tracker
 MIN_OBSERVATIONS = round(MIN_NOTE_S / STEP_S)
 MIN_SHARE_OF_NEIGHBOUR = 0.25  # a semitone heard much less than the next one is the edge of that one's vibrato
+IN_TUNE_SEMITONES = 0.2  # unless it is typically this near its own centre, where the edge of a vibrato is not
 FAINT_DB = 35.0  # this far under the loud notes is hum, or a room ringing on
 
 ORDINARY_PERCENTILE = 60  # of a note's levels; above the median, since every take also has a quiet start and end
@@ -66,8 +67,13 @@ def _by_note(observations: Observations) -> dict[int, Observations]:
     return {
         note: heard[notes == note]
         for note in range(TABLE_LOWEST_NOTE, HIGHEST_NOTE + 1)
-        if counts[note] >= max(MIN_OBSERVATIONS, MIN_SHARE_OF_NEIGHBOUR * counts[note - 1 : note + 2].max())
+        if counts[note] >= MIN_OBSERVATIONS
+        and (counts[note] >= MIN_SHARE_OF_NEIGHBOUR * counts[note - 1 : note + 2].max() or _in_tune(heard, note))
     }
+
+
+def _in_tune(heard: Observations, note: int) -> bool:
+    return bool(abs(np.median(hz_to_note(heard.f0_hz[heard.notes == note])) - note) < IN_TUNE_SEMITONES)
 
 
 def _played(note: Observations, span_db: tuple[float, float]) -> Observations:
