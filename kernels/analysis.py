@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from numpy import float32
 
-from . import bands, candidates, fbc, gate, resampler
+from . import bands, candidates, gate, line, resampler
 from .bands import BANDS, take_in
 from .base import Samples, State, realtime, record
 from .candidates import CANDIDATES, LONGEST, PER_WINDOW, is_due, propose
-from .fbc import FBC, decide, review
+from .fbc import decide
 from .gate import GATE
 from .history import past
 from .level import whole_period_rms
+from .line import LINE
 from .resampler import RESAMPLER, resample
+from .review import review
 from .sizes import HOP
 from .steady import STEADY, steadied
 
-ANALYSIS = record(hop=(float32, HOP), resampler=RESAMPLER, bands=BANDS, candidates=CANDIDATES, gate=GATE, fbc=FBC, steady=STEADY)
+ANALYSIS = record(
+    hop=(float32, HOP), resampler=RESAMPLER, bands=BANDS, candidates=CANDIDATES, gate=GATE, line=LINE, steady=STEADY
+)
 
 
 def prepare(analysis: State, rate_hz: float, hop_samples: int, lowest_hz: float, highest_hz: float) -> None:
@@ -25,17 +29,22 @@ def prepare(analysis: State, rate_hz: float, hop_samples: int, lowest_hz: float,
     bands.prepare(analysis.bands, inner_rate_hz, lowest_hz)
     candidates.prepare(analysis.candidates, inner_rate_hz, lowest_hz, highest_hz)
     gate.prepare(analysis.gate)
-    fbc.prepare(analysis.fbc, inner_rate_hz, lowest_hz, highest_hz)
+    line.prepare(analysis.line, inner_rate_hz, lowest_hz, highest_hz)
 
 
 @realtime
 def analyse(analysis: State, hop: Samples, gain: float, gate_db: float, frame: State) -> None:
     resample(analysis.resampler, hop, analysis.hop[:])
     take_in(analysis.bands, analysis.hop[:], gain)
-    line = analysis.fbc
+    line = analysis.line
     gate.update(analysis.gate, past(analysis.bands.bright), line.period > 0.0)
     propose(analysis.candidates, analysis.bands)
-    decide(line, analysis.bands, analysis.candidates.hz[:], gate.is_open(analysis.gate, frame.input_level, gate_db, line.period > 0.0))
+    decide(
+        line,
+        analysis.bands,
+        analysis.candidates.hz[:],
+        gate.is_open(analysis.gate, frame.input_level, gate_db, line.period > 0.0),
+    )
     if is_due(analysis.candidates, LONGEST):
         review(line, analysis.candidates.spectra[LONGEST], analysis.candidates.hz[LONGEST * PER_WINDOW])
     period = steadied(analysis.steady, past(analysis.bands.plain), line) if line.period else 0.0

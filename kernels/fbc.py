@@ -1,207 +1,138 @@
-"""Frame-based correction, made causal: which of WGCDV's candidates is the note, given only the past."""
+"""Frame-based correction (Siao, Chang and Su, 2009), made causal: which candidate is the note, given only the past.
+
+The paper cuts the sound into notes where it changes sharply, and corrects frames that leap inside a note. Its
+rules are not published; ours are `_hold`, `_rise` and `_leap` here, and `review` in review.py.
+"""
 
 from __future__ import annotations
 
 import math
 
-from numpy import float64, int64
-
-from .base import Samples, State, realtime, record
+from .base import Samples, State, realtime
 from .history import past
-from .octaves import own_partials, own_share, salience
+from .line import begin_note, in_range, is_settled, multiple_of, same_note, span_for
+from .octaves import own_share
 from .period import search
-from .sizes import HOP
 
-SHORTEST_SPAN = 130.0
-SPAN_PERIODS = 0.95
-NOISY_SPAN = 1500.0
-SAME_NOTE = 0.035
-CLEAN = 0.021
-FOLLOW_MISFIT = 0.32
+# Hold
+FOLLOW_MISFIT = 0.32  # above this the measured period is not trusted, and the last good one is held
+USUAL_STEP = 0.02  # the usual misfit averages about 50 hops
+BOUNDARY = 0.1  # a misfit this far above...
+BOUNDARY_USUAL = 3.0  # ...this many times the usual one is a sharp change: a note may begin here
 LOST_MISFIT = 0.5
-LOST_HOPS = 29.0
-SILENCE_MISFIT = 0.39
-START_MISFIT = 0.25
-START_EVIDENCE = 3.9
-LEAP_EVIDENCE = 2.0
-LEAP_DOUBT = 0.53
-LEAP_MISFIT = 0.14
-LEAP_USUAL = 1.9
-OWN_SHARE = 0.053
-OWN_USUAL = 0.52
+LOST_HOPS = 28.0  # a note outlasts a bow change or a scratch this long
+
+# Rise
+OWN_SHARE = 0.053  # a lower pitch must fit this much better than its octave. A rough bow's tones reach 0.04
+OWN_MISFIT = 0.52  # and this much more for each unit of its misfit, which noise makes uncertain
+ODD_BAR = 0.6  # less for a third or a fifth of the period, where a rough bow adds nothing
+RISE_BAR = 0.7  # and less for the note being held
 RISE_EVIDENCE = 1.7
-LENGTH_COST = 0.031
-USUAL_STEP = 0.02
-SETTLED_HOPS = 15.0
-SETTLED_EVIDENCE = 2.7
-BOUNDARY = 0.099
-BOUNDARY_USUAL = 3.0
-RING_HOPS = 420.0
-RING_SHARE = 2.7
-WINDOW_FILLED = 0.76
-OWN_LOW = 0.28
-OWN_HIGH = 0.36
-VERDICT_EVIDENCE = 0.16
-VERDICT_USUAL = 3.2
-KIN_DOUBT = 0.47
-FADE_SHARE = 0.46
-HIGH_LEAN = 0.3
-THIRD_DOUBT = 0.089
-OUTVOTE = 1.4
-OUTVOTE_WEIGHT = 0.98
+RING_HOPS = 420.0  # how long the last note may ring on, and share a false fundamental with this one
+RING_USUAL = 2.7  # such a fundamental must fit better by this many times the usual misfit...
+RING_MOST = 0.46  # ...up to this
 
-FBC = record(
-    period=float64,  # 0 in silence
-    misfit=float64,
-    usual_misfit=float64,
-    last_period=float64,
-    rival_period=float64,
-    rival_evidence=float64,
-    rise_evidence=float64,
-    verdict_period=float64,
-    verdict_evidence=float64,
-    lost_hops=int64,
-    note_hops=int64,
-    steady_hops=int64,
-    notes=int64,
-    shortest_period=float64,
-    longest_period=float64,
-    rate_hz=float64,
-)
-
-
-def prepare(fbc: State, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
-    fbc.rate_hz, fbc.shortest_period, fbc.longest_period = rate_hz, rate_hz / highest_hz, rate_hz / lowest_hz
+# Leap
+START_MISFIT = 0.25  # the worst fit that can start a note from silence
+SILENCE_MISFIT = 0.39  # what a first note is compared with
+START_EVIDENCE = 4.0
+LEAP_MISFIT = 0.14  # the worst fit that can replace a note...
+LEAP_USUAL = 1.9  # ...plus this many times the usual misfit
+LENGTH_COST = 0.031  # misfit an octave: of two candidates that fit alike, the higher wins
+CLEAN = 0.021  # misfits well under this are all equally good
+DOUBT = 0.53  # evidence lost each hop, so that a rival that is only a little better never wins
+KIN_DOUBT = 0.47  # more for a multiple of the held period, which fits whenever that does
+LEAP_EVIDENCE = 2.0
+SETTLED_EVIDENCE = 2.7  # times more inside a note than just after a sharp change
+FORGET = 0.5  # what is left of a rival's evidence after a hop without it
 
 
 @realtime
-def decide(fbc: State, bands: State, candidates_hz: Samples, gate_open: bool) -> None:
+def decide(line: State, bands: State, candidates_hz: Samples, gate_open: bool) -> None:
+    """Bring `line` up to date with the newest hop."""
     if not gate_open:
-        fbc.period = fbc.rival_evidence = 0.0
+        line.period = line.rival_evidence = 0.0
         return
-    if fbc.period:
-        _follow(fbc, bands)
-    if fbc.period and fbc.steady_hops < SETTLED_HOPS:
-        _rise(fbc, bands)
-    _challenge(fbc, bands, candidates_hz)
+    if line.period:
+        _hold(line, bands)
+    if line.period and line.misfit < FOLLOW_MISFIT and not is_settled(line):
+        _rise(line, bands)
+    else:
+        line.rise_evidence = 0.0
+    _leap(line, bands, candidates_hz)
 
 
 @realtime
-def review(fbc: State, spectrum: State, winner_hz: float) -> None:
-    if fbc.period == 0.0 or fbc.note_hops * HOP < WINDOW_FILLED * spectrum.length:
+def _hold(line: State, bands: State) -> None:
+    """Follow the note through slides and vibrato while it fits, mark sharp changes, and let go when it is lost."""
+    period, line.misfit = search(past(bands.plain), line.period, span_for(line, line.period))
+    line.note_hops += 1
+    line.steady_hops = 0 if line.misfit > BOUNDARY + BOUNDARY_USUAL * line.usual_misfit else line.steady_hops + 1
+    if line.misfit < FOLLOW_MISFIT and in_range(line, period):
+        line.period = period
+        line.usual_misfit += USUAL_STEP * (line.misfit - line.usual_misfit)
+    line.lost_hops = line.lost_hops + 1 if line.misfit > LOST_MISFIT else max(line.lost_hops - 1, 0)
+    if line.lost_hops > LOST_HOPS:
+        line.period = 0.0
+
+
+@realtime
+def _rise(line: State, bands: State) -> None:
+    """After a leap up an octave or a twelfth the old period still fits, but has nothing of its own any more."""
+    times, sureness = _fraction_that_fits(line, bands, line.period, line.misfit, RISE_BAR)
+    line.rise_evidence = line.rise_evidence + sureness if times > 1 else 0.0
+    if line.rise_evidence > RISE_EVIDENCE:
+        begin_note(line, line.period / times, line.misfit)
+
+
+@realtime
+def _leap(line: State, bands: State, candidates_hz: Samples) -> None:
+    """A rival gathers the log of how much better it fits each hop: a clear one wins at once, a vague one slowly."""
+    held = line.misfit if line.period else SILENCE_MISFIT
+    worst = min(held, LEAP_MISFIT + LEAP_USUAL * line.usual_misfit) if line.period else START_MISFIT
+    rival, misfit = _best_rival(line, bands, candidates_hz, worst)
+    if rival == 0.0:
+        line.rival_evidence *= FORGET
         return
-    f0_hz, verdict, margin = fbc.rate_hz / fbc.period, 0.0, 0.0
-    lean = (8.0 * fbc.shortest_period / fbc.period) ** -HIGH_LEAN
-    for times in (2, 3):
-        if fbc.period / times >= fbc.shortest_period:
-            lacking = OWN_LOW * lean - own_partials(spectrum, f0_hz, times)
-            if lacking > margin:
-                verdict, margin = fbc.period / times, lacking
-        if fbc.period * times <= fbc.longest_period:
-            surplus = own_partials(spectrum, f0_hz / times, times) - OWN_HIGH * lean * times**HIGH_LEAN + (2 - times) * THIRD_DOUBT
-            if surplus > margin:
-                verdict, margin = fbc.period * times, surplus
-    winner = fbc.rate_hz / winner_hz if winner_hz else fbc.period
-    if not (_multiple(winner, fbc.period) or _multiple(fbc.period, winner)):
-        theirs, ours = salience(spectrum, winner_hz), salience(spectrum, f0_hz)
-        lead = OUTVOTE_WEIGHT * (theirs - OUTVOTE * ours) / (theirs + 1e-9)
-        if lead > margin and own_partials(spectrum, winner_hz, 2) > OWN_HIGH and own_partials(spectrum, winner_hz, 3) > OWN_HIGH:
-            verdict, margin = winner, lead
-    fbc.verdict_evidence = margin + (fbc.verdict_evidence if _same(verdict, fbc.verdict_period) else 0.0)
-    fbc.verdict_period = verdict
-    if fbc.verdict_evidence > VERDICT_EVIDENCE + VERDICT_USUAL * fbc.usual_misfit:
-        fbc.period, fbc.verdict_evidence = verdict, 0.0
-        fbc.notes += 1
+    doubt = DOUBT + (KIN_DOUBT if multiple_of(rival, line.period) else 0.0)
+    so_far = line.rival_evidence if same_note(rival, line.rival_period) else 0.0
+    line.rival_period = rival
+    line.rival_evidence = max(so_far + math.log((held + CLEAN) / (misfit + CLEAN)) - doubt, 0.0)
+    needed = LEAP_EVIDENCE * (SETTLED_EVIDENCE if is_settled(line) else 1.0)
+    if line.rival_evidence > (needed if line.period else START_EVIDENCE):
+        begin_note(line, rival, misfit)
 
 
 @realtime
-def _span(fbc: State, period: float) -> int:
-    return int(max(SHORTEST_SPAN, SPAN_PERIODS * period) + NOISY_SPAN * fbc.usual_misfit)
-
-
-@realtime
-def _same(period: float, other: float) -> bool:
-    return abs(period - other) < SAME_NOTE * period
-
-
-@realtime
-def _multiple(period: float, other: float) -> int:
-    if other == 0.0:
-        return 0
-    times = int(period / other + 0.5)
-    return times if _same(period, times * other) else 0
-
-
-@realtime
-def _begin(fbc: State, period: float, misfit: float) -> None:
-    if fbc.note_hops > SETTLED_HOPS:
-        fbc.last_period = fbc.period
-    fbc.period, fbc.misfit = period, misfit
-    fbc.rival_evidence = fbc.rise_evidence = fbc.verdict_evidence = 0.0
-    fbc.lost_hops = fbc.note_hops = fbc.steady_hops = 0
-    fbc.notes += 1
-
-
-@realtime
-def _follow(fbc: State, bands: State) -> None:
-    period, fbc.misfit = search(past(bands.plain), fbc.period, _span(fbc, fbc.period))
-    fbc.note_hops += 1
-    fbc.steady_hops = 0 if fbc.misfit > BOUNDARY + BOUNDARY_USUAL * fbc.usual_misfit else fbc.steady_hops + 1
-    if fbc.misfit < FOLLOW_MISFIT and fbc.shortest_period <= period <= fbc.longest_period:
-        fbc.period = period
-        fbc.usual_misfit += USUAL_STEP * (fbc.misfit - fbc.usual_misfit)
-    fbc.lost_hops = fbc.lost_hops + 1 if fbc.misfit > LOST_MISFIT else max(fbc.lost_hops - 1, 0)
-    if fbc.lost_hops > LOST_HOPS:
-        fbc.period = 0.0
-
-
-@realtime
-def _divisor(fbc: State, bands: State, period: float, misfit: float) -> tuple[int, float]:
-    needed = OWN_SHARE + OWN_USUAL * misfit
-    if fbc.note_hops < RING_HOPS and _multiple(period, fbc.last_period) > 1:
-        needed = max(needed, min(RING_SHARE * fbc.usual_misfit, FADE_SHARE))
-    for times in (2, 3, 5):
-        if period / times >= fbc.shortest_period:
-            share = own_share(bands, period, misfit, times, _span(fbc, period))
-            if share < needed:
-                return times, 1.0 - max(share, 0.0) / needed
-    return 1, 0.0
-
-
-@realtime
-def _rise(fbc: State, bands: State) -> None:
-    times, sureness = _divisor(fbc, bands, fbc.period, fbc.misfit) if fbc.misfit < FOLLOW_MISFIT else (1, 0.0)
-    fbc.rise_evidence = fbc.rise_evidence + sureness if times > 1 else 0.0
-    if fbc.rise_evidence > RISE_EVIDENCE:
-        _begin(fbc, fbc.period / times, fbc.misfit)
-
-
-@realtime
-def _challenge(fbc: State, bands: State, candidates_hz: Samples) -> None:
-    held = fbc.misfit if fbc.period else SILENCE_MISFIT
-    limit = min(held, LEAP_MISFIT + LEAP_USUAL * fbc.usual_misfit) if fbc.period else START_MISFIT
-    best, best_misfit, best_cost = 0.0, 1.0, 9.0
+def _best_rival(line: State, bands: State, candidates_hz: Samples, worst: float) -> tuple[float, float]:
+    """The period and misfit of the best candidate that is another note and fits better than `worst`; or 0."""
+    best, best_misfit, best_cost = 0.0, 1.0, math.inf
     for hz in candidates_hz:
-        if hz == 0.0 or _same(fbc.rate_hz / hz, fbc.period):
+        if hz == 0.0 or same_note(line.rate_hz / hz, line.period):
             continue
-        period, misfit = search(past(bands.plain), fbc.rate_hz / hz, _span(fbc, fbc.rate_hz / hz))
-        if misfit >= limit or period > fbc.longest_period or period < fbc.shortest_period:
+        period, misfit = search(past(bands.plain), line.rate_hz / hz, span_for(line, line.rate_hz / hz))
+        if misfit >= worst or not in_range(line, period):
             continue
-        times = 2
-        while times > 1:
-            times, _ = _divisor(fbc, bands, period, misfit)
+        times = 0
+        while times != 1:
+            times, _ = _fraction_that_fits(line, bands, period, misfit, 1.0)
             period /= times
         cost = misfit + LENGTH_COST * math.log2(period)
-        if cost < best_cost and not _same(period, fbc.period):
+        if cost < best_cost and not same_note(period, line.period):
             best, best_misfit, best_cost = period, misfit, cost
-    if best == 0.0:
-        fbc.rival_evidence *= 0.5
-        return
-    if not _same(best, fbc.rival_period):
-        fbc.rival_evidence = 0.0
-    fbc.rival_period = best
-    doubt = LEAP_DOUBT + (KIN_DOUBT if _multiple(best, fbc.period) else 0.0)
-    fbc.rival_evidence = max(0.0, fbc.rival_evidence + math.log((held + CLEAN) / (best_misfit + CLEAN)) - doubt)
-    needed = LEAP_EVIDENCE * (SETTLED_EVIDENCE if fbc.steady_hops > SETTLED_HOPS else 1.0)
-    if fbc.rival_evidence > (needed if fbc.period else START_EVIDENCE):
-        _begin(fbc, best, best_misfit)
+    return best, best_misfit
+
+
+@realtime
+def _fraction_that_fits(line: State, bands: State, period: float, misfit: float, bar: float) -> tuple[int, float]:
+    """By what `period` can be divided and fit about as well (1 if by nothing), and how surely, from 0 to 1."""
+    needed = bar * (OWN_SHARE + OWN_MISFIT * misfit)
+    if line.note_hops < RING_HOPS and multiple_of(period, line.last_period) > 1:
+        needed = max(needed, min(RING_USUAL * line.usual_misfit, RING_MOST))
+    for times in (2, 3, 5):
+        if in_range(line, period / times):
+            enough = needed if times == 2 else ODD_BAR * needed
+            share = own_share(bands, period, misfit, times, span_for(line, period), enough)
+            if share < enough:
+                return times, 1.0 - max(share, 0.0) / enough
+    return 1, 0.0

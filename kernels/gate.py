@@ -13,9 +13,9 @@ from .vectors import energy
 FIRST_FLOOR_DB = -58.0  # assumed until the room has been heard: over mains hum, under soft playing
 LOWEST_FLOOR_DB = -100
 LEVEL_MS = 6
-FLOOR_FALL_MS = 210.0
+FLOOR_FALL_MS = 400.0
 FLOOR_RISE_MS = 670.0  # slow beside the pitchless start of a stroke, quick beside a pause between pieces
-OPEN_DB = 10.0  # over the floor, for a phrase to begin
+OPEN_DB = 12.0  # over the floor, for a phrase to begin
 REOPEN_DB = 0.7  # for the next note of a phrase
 CLOSE_DB = -5.0  # for a note to go on
 PHRASE_HOPS = 590.0  # a phrase lasts this long after a note that stood well clear of the floor

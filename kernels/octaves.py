@@ -18,16 +18,21 @@ JUDGED_TOP_HZ = 12000.0
 FULL_RATIO = 0.25  # of its two neighbours' sum: a partial this strong counts in full. A rough bow's reach 0.1
 VALLEY_WEIGHT = 1.2  # a partial counts for what it has above this many times the noise beside it
 FAINT = 0.02  # times the strongest partial: stretches of spectrum weaker than this get little say
+UPPER_DISCOUNT = 0.2  # less say for each partial further up, where noise takes over
+WIDE_TRUST = 0.6  # the unfiltered band shows a lone fundamental best, but also most of the room
 
 
 @realtime
-def own_share(bands: State, period: float, misfit: float, times: int, span: int) -> float:
-    """How much worse the waveform repeats at `period / times` than at `period`, in the more telling band."""
-    bright = past(bands.bright)
-    return max(
-        misfit_at(past(bands.plain), period / times, span) - misfit,
-        misfit_at(bright, period / times, span) - misfit_at(bright, period, span),
-    )
+def own_share(bands: State, period: float, misfit: float, times: int, span: int, enough: float) -> float:
+    """How much worse the waveform repeats at `period / times` than at `period`, in the most telling band.
+
+    `misfit` is the plain band's at `period`. The search ends at the first band that shows `enough`.
+    """
+    share = misfit_at(past(bands.plain), period / times, span) - misfit
+    for samples, trust in ((past(bands.bright), 1.0), (past(bands.wide), WIDE_TRUST)):
+        if share < enough:
+            share = max(share, trust * (misfit_at(samples, period / times, span) - misfit_at(samples, period, span)))
+    return share
 
 
 @realtime
@@ -41,7 +46,7 @@ def own_partials(spectrum: State, f0_hz: float, times: int) -> float:
         if below < k:
             own = _standing(magnitude, k, spacing)
             beside = _standing(magnitude, below + times, spacing) + _standing(magnitude, below, spacing)
-            weight = (own + beside) / (own + beside + FAINT * spectrum.strongest + TINY)
+            weight = (own + beside) / (own + beside + FAINT * spectrum.strongest + TINY) / (1.0 + UPPER_DISCOUNT * k)
             found += weight * min(own / (FULL_RATIO * beside + TINY), 1.0)
             say += weight
     return found / (say + TINY)
