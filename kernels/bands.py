@@ -14,10 +14,10 @@ from .sizes import HOP
 
 DECIMATION = 4
 RUMBLE_CORNER = 0.3  # times the lowest pitch: takes DC and handling noise, and no level from the note
-LOW_CORNER = 0.84  # times the lowest pitch: most of a room's noise lies below the instrument
-TOP_HZ = 5000.0  # higher up, bow noise outweighs the partials
-BRIGHT_CORNER = 8.1  # times the lowest pitch: the bright band rises 6 dB an octave up to here
-TILT = 1.0  # how much of the bright band the plain one gets, which lifts the partials over the room
+LOW_CORNER = 0.76  # times the lowest pitch: most of a room's noise lies below the instrument
+TOP_HZ = 4800.0  # higher up, bow noise outweighs the partials
+BRIGHT_CORNER = 6.5  # times the lowest pitch: the bright band rises 6 dB an octave up to here
+TILT = 1.1  # how much of the bright band the plain one gets, which lifts the partials over the room
 
 _OFFSET = 1e-10  # in silence, keeps the squares of float32 samples out of denormals
 

@@ -15,35 +15,35 @@ from .octaves import own_share
 from .period import search
 
 # Hold
-FOLLOW_MISFIT = 0.32  # above this the measured period is not trusted, and the last good one is held
-USUAL_STEP = 0.02  # the usual misfit averages about 50 hops
-BOUNDARY = 0.1  # a misfit this far above...
-BOUNDARY_USUAL = 3.0  # ...this many times the usual one is a sharp change: a note may begin here
-LOST_MISFIT = 0.5
-LOST_HOPS = 28.0  # a note outlasts a bow change or a scratch this long
+FOLLOW_MISFIT = 0.33  # above this the measured period is not trusted, and the last good one is held
+USUAL_STEP = 0.018  # the usual misfit averages about 50 hops
+BOUNDARY = 0.11  # a misfit this far above...
+BOUNDARY_USUAL = 3.2  # ...this many times the usual one is a sharp change: a note may begin here
+LOST_MISFIT = 0.62
+LOST_HOPS = 31.0  # a note outlasts a bow change or a scratch this long
 
 # Rise
-OWN_SHARE = 0.053  # a lower pitch must fit this much better than its octave. A rough bow's tones reach 0.04
-OWN_MISFIT = 0.52  # and this much more for each unit of its misfit, which noise makes uncertain
-ODD_BAR = 0.6  # less for a third or a fifth of the period, where a rough bow adds nothing
-RISE_BAR = 0.7  # and less for the note being held
-RISE_EVIDENCE = 1.7
-RING_HOPS = 420.0  # how long the last note may ring on, and share a false fundamental with this one
-RING_USUAL = 2.7  # such a fundamental must fit better by this many times the usual misfit...
-RING_MOST = 0.46  # ...up to this
+OWN_SHARE = 0.044  # a lower pitch must fit this much better than its octave. A rough bow's tones reach 0.04
+OWN_MISFIT = 0.47  # and this much more for each unit of its misfit, which noise makes uncertain
+ODD_BAR = 0.61  # less for a third or a fifth of the period, where a rough bow adds nothing
+RISE_BAR = 0.52  # and less for the note being held
+RISE_EVIDENCE = 1.6
+RING_HOPS = 370.0  # how long the last note may ring on, and share a false fundamental with this one
+RING_USUAL = 2.5  # such a fundamental must fit better by this many times the usual misfit...
+RING_MOST = 0.38  # ...up to this
 
 # Leap
-START_MISFIT = 0.25  # the worst fit that can start a note from silence
-SILENCE_MISFIT = 0.39  # what a first note is compared with
-START_EVIDENCE = 4.0
-LEAP_MISFIT = 0.14  # the worst fit that can replace a note...
-LEAP_USUAL = 1.9  # ...plus this many times the usual misfit
-LENGTH_COST = 0.031  # misfit an octave: of two candidates that fit alike, the higher wins
-CLEAN = 0.021  # misfits well under this are all equally good
-DOUBT = 0.53  # evidence lost each hop, so that a rival that is only a little better never wins
-KIN_DOUBT = 0.47  # more for a multiple of the held period, which fits whenever that does
-LEAP_EVIDENCE = 2.0
-SETTLED_EVIDENCE = 2.7  # times more inside a note than just after a sharp change
+START_MISFIT = 0.23  # the worst fit that can start a note from silence
+SILENCE_MISFIT = 0.47  # what a first note is compared with
+START_EVIDENCE = 3.6
+LEAP_MISFIT = 0.17  # the worst fit that can replace a note...
+LEAP_USUAL = 2.5  # ...plus this many times the usual misfit
+LENGTH_COST = 0.026  # misfit an octave: of two candidates that fit alike, the higher wins
+CLEAN = 0.023  # misfits well under this are all equally good
+DOUBT = 0.47  # evidence lost each hop, so that a rival that is only a little better never wins
+KIN_DOUBT = 0.6  # more for a multiple of the held period, which fits whenever that does
+LEAP_EVIDENCE = 1.8
+SETTLED_EVIDENCE = 3.3  # times more inside a note than just after a sharp change
 FORGET = 0.5  # what is left of a rival's evidence after a hop without it
 
 

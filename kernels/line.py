@@ -9,11 +9,11 @@ from numpy import float64, int64
 
 from .base import State, realtime, record
 
-SAME_NOTE = 0.035  # of the period: a little over half a semitone
-SHORTEST_SPAN = 120.0  # samples compared by the period check; fewer, and one resonance passes for a pitch
-SPAN_PERIODS = 0.95
-NOISY_SPAN = 1500.0  # more samples for each unit of usual misfit: in a noisy room it pays to listen longer
-SETTLED_HOPS = 15.0  # a note that has lasted this long is no blip
+SAME_NOTE = 0.036  # of the period: a little over half a semitone
+SHORTEST_SPAN = 130.0  # samples compared by the period check; fewer, and one resonance passes for a pitch
+SPAN_PERIODS = 0.84
+NOISY_SPAN = 1600.0  # more samples for each unit of usual misfit: in a noisy room it pays to listen longer
+SETTLED_HOPS = 20.0  # a note that has lasted this long is no blip
 
 LINE = record(
     period=float64,  # 0 in silence

@@ -11,16 +11,16 @@ from .line import in_range, multiple_of, same_note
 from .octaves import own_partials, salience
 from .sizes import HOP
 
-WINDOW_FILLED = 0.76  # how much of the long window the note must fill
-TOO_FEW = 0.28  # own partials under this: the pitch is a fraction of the note
-ENOUGH = 0.4  # a lower pitch with own partials over this is the note
-THIRD_LEAN = 0.04  # more for each step down the series: an octave is the likelier slip
-TOP_LEAN = 0.3  # both bars fall toward the top of the range, where a pitch is more often some note's partial
-VOTE_TO_STAY = 0.08  # what the long window's WGCDV winner adds to the held pitch...
-VOTE_TO_FALL = 0.08  # ...or to a lower one
-OUTVOTE = 1.4  # an unrelated winner needs this many times the held pitch's salience
+WINDOW_FILLED = 0.62  # how much of the long window the note must fill
+TOO_FEW = 0.25  # own partials under this: the pitch is a fraction of the note
+ENOUGH = 0.52  # a lower pitch with own partials over this is the note
+THIRD_LEAN = 0.032  # more for each step down the series: an octave is the likelier slip
+TOP_LEAN = 0.35  # both bars fall toward the top of the range, where a pitch is more often some note's partial
+VOTE_TO_STAY = 0.12  # what the long window's WGCDV winner adds to the held pitch...
+VOTE_TO_FALL = 0.099  # ...or to a lower one
+OUTVOTE = 1.5  # an unrelated winner needs this many times the held pitch's salience
 EVIDENCE = 0.16
-EVIDENCE_USUAL = 3.2  # more for each unit of usual misfit
+EVIDENCE_USUAL = 2.4  # more for each unit of usual misfit
 _MIDDLE = 8  # the bars are as given three octaves under the top
 
 
