@@ -1,23 +1,35 @@
 """The controls as the audio thread sees them: Python writes a target, and the value glides there.
 
 A target is one aligned word, so it needs no lock, no flood can fill it, and the last value always arrives.
+Gains are linear here, and pitches are in octaves; `rtsynth.controls` converts from the player's units.
 """
 
 from __future__ import annotations
 
-from numpy import float32
+from numpy import float32, int64
 
 from .base import State, realtime, record, smoothing_step
-from .sizes import HOP_RATE_HZ
+from .sizes import HOP_RATE_HZ, MAX_PARTIALS
 
 SMOOTHING_MS = 10.0  # hides a 7-bit controller's steps, and is too short to feel
 _STEP = float32(smoothing_step(SMOOTHING_MS, HOP_RATE_HZ))
 _ARRIVED = float32(1e-4)
 
-NAMES = ("volume", "input_gain", "gate", "on")
-VOLUME, INPUT_GAIN, GATE_DB, ON = range(len(NAMES))
+NAMES = (
+    *("volume", "expression", "input_gain", "gate", "on", "dry", "reverb", "noise", "freeze"),
+    *("vibrato_depth", "vibrato_rate", "vibrato_scale", "glide", "bend", "transpose", "tuning_hz"),
+    *("brightness", "odd_even", "morph"),
+    *(f"partial_{number}" for number in range(1, MAX_PARTIALS + 1)),
+)
+VOLUME, EXPRESSION, INPUT_GAIN, GATE_DB, ON, DRY, REVERB, NOISE, FREEZE = range(9)
+VIBRATO_DEPTH, VIBRATO_RATE_HZ, VIBRATO_SCALE, GLIDE_MS, BEND, TRANSPOSE, TUNING = range(FREEZE + 1, FREEZE + 8)
+BRIGHTNESS, ODD_EVEN, MORPH, FIRST_PARTIAL = range(TUNING + 1, TUNING + 5)
 
-CONTROLS = record(target=(float32, len(NAMES)), value=(float32, len(NAMES)))
+CONTROLS = record(
+    target=(float32, len(NAMES)),
+    value=(float32, len(NAMES)),
+    silences=int64,  # how often Python has asked for silence
+)
 
 
 @realtime

@@ -8,17 +8,19 @@ from __future__ import annotations
 
 from numpy import float32, float64, int64
 
-from . import analysis, limiter, synth
+from . import analysis, limiter, mixer, synth
 from .analysis import ANALYSIS, analyse
 from .atomics import record_at
 from .base import Samples, State, entry, realtime, record
-from .controls import CONTROLS, GATE_DB, INPUT_GAIN, ON, VOLUME, glide
-from .frame import FRAME, copy_frame
+from .controls import CONTROLS, GATE_DB, INPUT_GAIN, glide
+from .frame import FRAME, copy_frame, note_count
 from .limiter import LIMITER, limited
+from .mixer import MIXER, mix
 from .rings import NO_SLOT, collect, free_slot, mailbox_of, publish, ring_of
 from .sizes import HOP_RATE_HZ, MAX_HOP
-from .synth import SYNTH, synthesise
+from .synth import SYNTH, change_preset, synthesise
 from .table import TABLE
+from .vectors import clear
 
 LARGEST_INPUT = 16.0  # 24 dB over full scale: anything larger is a fault, not music, and counts as silence
 FRAME_CAPACITY = 2048  # 2.7 s
@@ -29,6 +31,7 @@ SIGNAL_PATH = record(
     to_play=(float32, MAX_HOP),
     analysis=ANALYSIS,
     synth=SYNTH,
+    mixer=MIXER,
     frame=FRAME,
     limiter=LIMITER,
     filled=int64,
@@ -45,6 +48,7 @@ def prepare(path: State, rate_hz: float, lowest_hz: float, highest_hz: float) ->
     path.rate_hz, path.hop_samples = rate_hz, hop_samples
     analysis.prepare(path.analysis, rate_hz, hop_samples, lowest_hz, highest_hz)
     synth.prepare(path.synth, rate_hz, hop_samples)
+    mixer.prepare(path.mixer, rate_hz)
     limiter.prepare(path.limiter, rate_hz)
 
 
@@ -62,11 +66,21 @@ def process(address: int, block: Samples, out: Samples) -> None:
             _hop(engine)
 
 
+@entry
+def play(address: int, frames: Samples, out: Samples) -> None:
+    """Synthesise one hop of `out` for each of `frames`, which were analysed elsewhere or written by hand."""
+    engine = record_at(address, ENGINE)
+    path = engine.path
+    for index in range(frames.size):
+        clear(path.heard[:])
+        _sound(engine, frames[index])
+        for n in range(path.hop_samples):
+            out[index * path.hop_samples + n] = limited(path.limiter, path.to_play[n])
+
+
 @realtime
 def _hop(engine: State) -> None:
     path, control = engine.path, engine.controls.value
-    glide(engine.controls)
-    collect(engine.tables)
     path.hops += 1
     path.frame.time_s = path.hops * path.hop_samples / path.rate_hz
     analyse(path.analysis, path.heard[: path.hop_samples], control[INPUT_GAIN], control[GATE_DB], path.frame)
@@ -74,5 +88,14 @@ def _hop(engine: State) -> None:
     if slot != NO_SLOT:
         copy_frame(path.frame, engine.frames["items"][slot])
         publish(engine.frames)
-    table = engine.tables.slots[engine.tables.reading]
-    synthesise(path.synth, path.frame, table, control[VOLUME] * control[ON], path.to_play[: path.hop_samples])
+    _sound(engine, path.frame)
+
+
+@realtime
+def _sound(engine: State, frame: State) -> None:
+    path, hop = engine.path, engine.path.to_play[: engine.path.hop_samples]
+    glide(engine.controls)
+    if collect(engine.tables):
+        change_preset(path.synth)
+    synthesise(path.synth, frame, engine.tables.slots[engine.tables.reading], engine.controls.value[:], hop)
+    mix(path.mixer, engine.controls, note_count(frame), path.heard[: hop.size], hop)

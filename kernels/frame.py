@@ -26,3 +26,13 @@ def copy_frame(source: State, target: State) -> None:
         target.note[voice] = source.note[voice]
         for k in range(TRACKED_PARTIALS):
             target.partials[voice, k] = source.partials[voice, k]
+
+
+@realtime
+def note_count(frame: State) -> int:
+    """A number that changes whenever any voice starts, leaps or stops, and is 0 in silence."""
+    total = 0
+    for voice in range(MAX_VOICES):
+        if frame.f0_hz[voice] > 0.0:
+            total += 1 + frame.note[voice]
+    return total

@@ -51,3 +51,9 @@ def is_open(gate: State, level: float, threshold_db: float, note_sounds: bool) -
     if 20.0 * math.log10(level + TINY) < threshold_db - (HYSTERESIS_DB if note_sounds else 0.0):
         return False
     return gate.level_db - gate.floor_db > (CLOSE_DB if note_sounds else REOPEN_DB if gate.phrase_hops else OPEN_DB)
+
+
+@realtime
+def is_clear(gate: State, level: float, threshold_db: float) -> bool:
+    """Whether the input stands so far above the floor that it is playing, even without a pitch."""
+    return gate.level_db - gate.floor_db > OPEN_DB and 20.0 * math.log10(level + TINY) > threshold_db

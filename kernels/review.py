@@ -25,8 +25,13 @@ _MIDDLE = 8  # the bars are as given three octaves under the top
 
 
 @realtime
+def fills_window(line: State, spectrum: State) -> bool:
+    return line.note_hops * HOP >= WINDOW_FILLED * spectrum.length
+
+
+@realtime
 def review(line: State, spectrum: State, winner_hz: float) -> None:
-    if line.period == 0.0 or line.note_hops * HOP < WINDOW_FILLED * spectrum.length:
+    if line.period == 0.0 or not fills_window(line, spectrum):
         return
     winner = line.rate_hz / winner_hz if winner_hz else line.period
     margin, verdict = _another_note(line, spectrum, winner)

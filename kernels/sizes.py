@@ -2,7 +2,7 @@
 
 MAX_VOICES = 4
 MAX_PARTIALS = 96  # a cello's C2 reaches 6 kHz
-TRACKED_PARTIALS = 32  # of the player's own sound
+TRACKED_PARTIALS = 48  # of the player's own sound
 
 HOP_RATE_HZ = 750  # analysis frames a second, whatever the sample rate and the host's block
 HOP = 64  # samples a hop inside the analysis, which therefore always runs at about 48 kHz

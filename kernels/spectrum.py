@@ -10,6 +10,7 @@ from numpy import float32, float64, int64
 from . import fft
 from .base import Samples, State, realtime, record
 from .fft import FFT, MAX_SIZE, power_spectrum
+from .vectors import energy
 
 MAX_PEAKS = 96
 PROTRUSION = 1.1  # times the mean of the valleys beside it; little, as two periods barely part the partials
@@ -26,6 +27,8 @@ SPECTRUM = record(
     bins=int64,
     bin_hz=float64,
     strongest=float64,
+    power=float64,  # the sum of the squared amplitudes of all that the spectrum holds
+    bandwidth=float64,  # in bins: how widely the window spreads one partial's power
 )
 
 
@@ -34,6 +37,7 @@ def prepare(spectrum: State, window: np.ndarray, rate_hz: float, top_hz: float, 
     size = min(MAX_SIZE, 1 << math.ceil(math.log2(padding * window.size)))
     fft.prepare(spectrum.fft, size)
     spectrum.window[: window.size] = 2 * window / window.sum()
+    spectrum.bandwidth = size * (window**2).sum() / window.sum() ** 2
     spectrum.length, spectrum.bin_hz = window.size, rate_hz / size
     spectrum.bins = min(size // 2, round(top_hz / spectrum.bin_hz))
 
@@ -44,6 +48,7 @@ def measure(spectrum: State, samples: Samples) -> None:
     power_spectrum(spectrum.fft, samples, spectrum.window[: spectrum.length], magnitude)
     for k in range(magnitude.size):
         magnitude[k] = math.sqrt(magnitude[k])
+    spectrum.power = energy(magnitude) / spectrum.bandwidth
     _pick_peaks(spectrum, magnitude)
 
 

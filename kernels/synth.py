@@ -4,21 +4,39 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32, float64, int64
+from numpy import float64, int64
 
-from . import bank
+from . import bank, intonation, timbre
 from .bank import BANK, audible_partials, render
-from .base import TINY, Samples, State, realtime, record, smoothing_step
-from .sizes import HOP_RATE_HZ, MAX_PARTIALS, MAX_VOICES
-from .table import look_up
-from .vectors import clear, energy
+from .base import Samples, State, realtime, record, smoothing_step
+from .controls import BEND, FREEZE, GLIDE_MS, TRANSPOSE, TUNING, VIBRATO_DEPTH, VIBRATO_RATE_HZ, VIBRATO_SCALE
+from .controls import NOISE as NOISE_GAIN
+from .frame import FRAME, copy_frame, note_count
+from .intonation import INTONATION, intone
+from .noise import NOISE, add_noise
+from .sizes import HOP_RATE_HZ, MAX_VOICES
+from .timbre import TIMBRE
+from .vectors import clear
 
 LEVEL_MS = 2.0  # takes the edge off a note's start and end
 SILENT = 1e-6  # RMS below which a voice stops
+CROSS_FADE_HOPS = round(0.05 * HOP_RATE_HZ)  # between presets
+FREEZABLE_HOPS = round(0.1 * HOP_RATE_HZ)  # a freeze waits until the note is past its attack
+LEGATO_HOPS = round(0.08 * HOP_RATE_HZ)  # after a longer rest, a note does not glide from the last
 _LEVEL_STEP = smoothing_step(LEVEL_MS, HOP_RATE_HZ)
 
-VOICE = record(bank=BANK, shape=(float32, MAX_PARTIALS), f0_hz=float64, level=float64, note=int64)
-SYNTH = record(voices=(VOICE, MAX_VOICES))
+VOICE = record(
+    bank=BANK, timbre=TIMBRE, intonation=INTONATION, f0_hz=float64, level=float64, note=int64, legato_hops=int64
+)
+SYNTH = record(
+    voices=(VOICE, MAX_VOICES),
+    noise=NOISE,
+    frame=FRAME,  # the newest, or the one that is frozen
+    notes=int64,
+    note_hops=int64,
+    fade_hops=int64,
+    vibrato_turns=float64,
+)
 
 
 def prepare(synth: State, rate_hz: float, hop_samples: int) -> None:
@@ -27,20 +45,56 @@ def prepare(synth: State, rate_hz: float, hop_samples: int) -> None:
 
 
 @realtime
-def synthesise(synth: State, frame: State, table: State, gain: float, out: Samples) -> None:
+def change_preset(synth: State) -> None:
+    synth.fade_hops = CROSS_FADE_HOPS
+    for index in range(MAX_VOICES):
+        timbre.start_cross_fade(synth.voices[index].timbre)
+
+
+@realtime
+def synthesise(synth: State, frame: State, table: State, control: Samples, out: Samples) -> None:
+    _take(synth, frame, control[FREEZE] > 0.5)
+    synth.fade_hops = max(synth.fade_hops - 1, 0)
+    synth.vibrato_turns = (synth.vibrato_turns + control[VIBRATO_RATE_HZ] / HOP_RATE_HZ) % 1.0
+    vibrato = control[VIBRATO_DEPTH] * math.sin(math.tau * synth.vibrato_turns)
+    shift = vibrato + control[BEND] + control[TRANSPOSE] + control[TUNING]
     clear(out)
+    power = 0.0
     for index in range(MAX_VOICES):
         voice = synth.voices[index]
-        voice.level += _LEVEL_STEP * (frame.level[index] - voice.level)
-        if voice.level < SILENT:
-            voice.level = 0.0
-        if frame.f0_hz[index] > 0.0:
-            voice.f0_hz = frame.f0_hz[index]
+        _follow(voice, synth.frame, index, shift, control)
         if voice.level or voice.bank.sounding:
-            shape = voice.shape[: min(audible_partials(voice.bank, voice.f0_hz), table.partial_count)]
-            look_up(table, voice.f0_hz, voice.level, shape)
-            scale = float32(gain * voice.level * math.sqrt(2.0 / (energy(shape) + TINY)))
-            for k in range(shape.size):
-                shape[k] *= scale
-            render(voice.bank, voice.f0_hz, shape, frame.note[index] != voice.note, out)
-            voice.note = frame.note[index]
+            fade, count = synth.fade_hops / CROSS_FADE_HOPS, audible_partials(voice.bank, voice.f0_hz)
+            count = timbre.shape(voice.timbre, table, fade, voice.f0_hz, voice.level, count, control)
+            render(voice.bank, voice.f0_hz, voice.timbre.amplitudes[:count], synth.frame.note[index] != voice.note, out)
+            voice.note = synth.frame.note[index]
+            power += voice.level**2
+    noise_level = math.hypot(table.noise_sustain * math.sqrt(power), table.noise_attack * synth.frame.stroke)
+    add_noise(synth.noise, table.noise_taps[:], control[NOISE_GAIN] * noise_level, out)
+
+
+@realtime
+def _take(synth: State, frame: State, freeze: bool) -> None:
+    if not (freeze and synth.note_hops >= FREEZABLE_HOPS):
+        copy_frame(frame, synth.frame)
+        notes = note_count(frame)
+        synth.notes, synth.note_hops = notes, synth.note_hops + 1 if notes and notes == synth.notes else 0
+
+
+@realtime
+def _follow(voice: State, frame: State, index: int, shift: float, control: Samples) -> None:
+    """Move the voice's pitch and level on by one hop. `shift` is in octaves."""
+    sounds = frame.f0_hz[index] > 0.0
+    voice.level += _LEVEL_STEP * ((frame.level[index] if sounds else 0.0) - voice.level)
+    if voice.level < SILENT:
+        voice.level = 0.0
+    if not sounds:
+        voice.legato_hops = max(voice.legato_hops - 1, 0)
+        return
+    played = math.log2(float64(frame.f0_hz[index]))
+    if voice.legato_hops == 0:
+        intonation.start(voice.intonation, played)
+        timbre.start(voice.timbre)
+    voice.legato_hops = LEGATO_HOPS
+    voice.f0_hz = 2.0 ** (intone(voice.intonation, played, control[VIBRATO_SCALE], control[GLIDE_MS]) + shift)
+    timbre.listen(voice.timbre, frame.partials[index])

@@ -1,11 +1,19 @@
-"""The one table of controls: their names, units, ranges and defaults."""
+"""The one table of controls. MIDI, `--set`, `Engine.set`, `rtsynth controls` and the docs all come from it."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from rtsynth.errors import RtsynthError, did_you_mean
+from rtsynth.kernels.sizes import MAX_PARTIALS
+
+OFF_DB = -60  # a gain this low is silence
+CONCERT_A_HZ = 440
+DB_PER_DOUBLING = 20 * math.log10(2)
+FIRST_PARTIAL_CC, PARTIALS_WITH_CC = 102, 18  # MIDI leaves controllers 102 to 119 undefined
+SILENCE_CCS = (120, 123)  # all sound off, all notes off
 
 
 @dataclass(frozen=True)
@@ -15,24 +23,55 @@ class Control:
     lowest: float
     highest: float
     default: float
+    cc: int | None
     description: str
+    to_kernel: Callable[[float], float] = float  # the kernels take linear gains and octaves
 
 
-CONTROLS = {
-    control.name: control
-    for control in (
-        Control("volume", "dB", -60, 12, 0, "Output level; the lowest is silence"),
-        Control("input_gain", "dB", -24, 48, 0, "Gain before the analysis"),
-        Control("gate", "dBFS", -90, 0, -72, "Input below this never sounds, however quiet the room"),
-    )
-}
+def _gain(db: float) -> float:
+    return 10 ** (db / 20) if db > OFF_DB else 0.0
+
+
+def _octaves(steps_per_octave: float) -> Callable[[float], float]:
+    return lambda steps: steps / steps_per_octave
+
+
+def _partial(number: int) -> Control:
+    cc = FIRST_PARTIAL_CC + number - 1 if number <= PARTIALS_WITH_CC else None
+    return Control(f"partial_{number}", "dB", OFF_DB, 12, 0, cc, f"Gain of partial {number}", _gain)
+
+
+# fmt: off
+CONTROLS = {control.name: control for control in (
+    Control("vibrato_depth", "cents", 0, 100, 0, 1, "Added vibrato, each way", _octaves(1200)),
+    Control("vibrato_rate", "Hz", 1, 12, 5.5, 76, "Speed of the added vibrato"),
+    Control("vibrato_scale", "", 0, 2, 1, 77, "Your own vibrato: 0 removes it, 2 doubles it"),
+    Control("glide", "ms", 0, 2000, 0, 5, "Time to slide from one note to the next"),
+    Control("bend", "semitones", -2, 2, 0, None, "Pitch bend, as from the wheel", _octaves(12)),
+    Control("transpose", "semitones", -24, 24, 0, None, "Plays this much higher", _octaves(12)),
+    Control("tuning_hz", "Hz", 392, 494, CONCERT_A_HZ, None, "The pitch at which your A of 440 Hz sounds",
+            lambda hz: math.log2(hz / CONCERT_A_HZ)),
+    Control("freeze", "", 0, 1, 0, 64, "Above 0.5, holds the note"),
+    Control("brightness", "dB/octave", -6, 6, 0, 74, "Tilts the partials", lambda db: db / DB_PER_DOUBLING),
+    Control("odd_even", "", -1, 1, 0, 71, "-1 leaves the odd partials, 1 the even ones and the fundamental"),
+    Control("morph", "", 0, 1, 0, 70, "0 plays the preset's partials, 1 your own"),
+    Control("noise", "", 0, 2, 1, 73, "Bow or breath noise, times the preset's"),
+    Control("volume", "dB", OFF_DB, 12, 0, 7, "Output level, into the limiter", _gain),
+    Control("expression", "", 0, 1, 1, 11, "Level before the reverb, for a pedal"),
+    Control("dry", "", 0, 1, 0, 12, "0 is only the new voice, 1 only your instrument"),
+    Control("reverb", "", 0, 1, 0, 91, "A small room"),
+    Control("input_gain", "dB", -24, 48, 0, None, "Gain on the input", _gain),
+    Control("gate", "dBFS", -90, 0, -72, None, "Input below this never sounds, however quiet the room"),
+    *map(_partial, range(1, MAX_PARTIALS + 1)),
+)}
+# fmt: on
 
 
 def find_control(name: str) -> Control:
     control = CONTROLS.get(str(name).strip().lower())
     if control is None:
         hint = did_you_mean(str(name), CONTROLS)
-        raise RtsynthError(f'There is no control "{name}".{hint} Choose from {", ".join(CONTROLS)}.')
+        raise RtsynthError(f'There is no control "{name}".{hint} See `rtsynth controls`.')
     return control
 
 

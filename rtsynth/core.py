@@ -16,7 +16,10 @@ from rtsynth.instruments.library import find_preset
 from rtsynth.instruments.table import build_table
 from rtsynth.kernels import callback, controls, engine, rings, sizes
 from rtsynth.kernels.base import allocate
+from rtsynth.kernels.frame import FRAME
 from rtsynth.sources import find_source
+
+_CONTROL_INDEX = {name: index for index, name in enumerate(controls.NAMES)}
 
 
 class Counters(NamedTuple):
@@ -43,9 +46,9 @@ class Core:
         self._address = self._host.engine_address = self._memory.ctypes.data
         self._targets = self._state.controls.target
         self._targets[controls.ON] = 1.0
-        for name, value in (
-            {name: control.default for name, control in CONTROLS.items()} | dict(settings or {})
-        ).items():
+        self.values: dict[str, float] = {}  # every control's setting, in the player's units
+        defaults = {name: control.default for name, control in CONTROLS.items()}
+        for name, value in (defaults | dict(settings or {})).items():
             self.set(name, value)
         rings.prepare_mailbox(self._state.tables)
         with announcing_compilation():
@@ -59,12 +62,26 @@ class Core:
         engine.process(self._address, block, out)
         return out
 
+    def play(self, frames: np.ndarray) -> np.ndarray:
+        """Synthesise voices found elsewhere: `hop_samples` of sound for each of `frames` (see `kernels.frame`)."""
+        out = np.empty(len(frames) * self.hop_samples, np.float32)
+        with announcing_compilation():
+            engine.play(self._address, np.array(frames, FRAME), out)
+        return out
+
+    @property
+    def hop_samples(self) -> int:
+        return int(self._state.path.hop_samples)
+
     def set(self, name: str, value: float) -> None:
         control = find_control(name)
-        value = checked(control, value)
-        if control.unit == "dB":
-            value = 0.0 if control.name == "volume" and value == control.lowest else 10 ** (value / 20)
-        self._targets[controls.NAMES.index(control.name)] = value
+        self.values[control.name] = number = checked(control, value)
+        self._targets[_CONTROL_INDEX[control.name]] = control.to_kernel(number)
+
+    def silence(self) -> None:
+        """Cut the note, the freeze and the reverb now. The next note sounds again."""
+        self.set("freeze", 0)
+        self._state.controls.silences += 1
 
     def set_preset(self, preset: str | Path) -> None:
         found = find_preset(preset)
@@ -82,6 +99,7 @@ class Core:
         self._memory["path"] = np.zeros(1, engine.SIGNAL_PATH)
         engine.prepare(self._state.path, self.rate_hz, self.source.lowest_hz, self.source.highest_hz)
         self._state.controls.value[:] = self._targets
+        self._state.path.mixer.silences = self._state.controls.silences
         self.take_frames()
 
     def take_frames(self) -> np.ndarray:
