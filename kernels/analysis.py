@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32
+from numpy import bool_, float32
 
 from . import bands, candidates, gate, line, resampler
 from .bands import BANDS, take_in
-from .base import Samples, State, realtime, record
+from .base import TINY, Samples, State, realtime, record
 from .candidates import CANDIDATES, LONGEST, PER_WINDOW, is_due, propose
 from .fbc import decide
 from .gate import GATE
 from .history import past
 from .level import SHORTEST_SPAN, whole_period_rms
-from .line import LINE
+from .line import LINE, end_note
 from .partials import PARTIALS, follow_partials, start_note
 from .resampler import RESAMPLER, resample
 from .review import fills_window, review
 from .sizes import HOP
 from .steady import STEADY, steadied
 from .stroke import STROKE, stroke_level
+
+HYSTERESIS_DB = 6.0  # on the player's own `gate` setting, so that a note at that level does not chatter
 
 ANALYSIS = record(
     hop=(float32, HOP),
@@ -32,6 +34,7 @@ ANALYSIS = record(
     steady=STEADY,
     partials=PARTIALS,
     stroke=STROKE,
+    loud_enough=bool_,
 )
 
 
@@ -50,30 +53,37 @@ def analyse(analysis: State, hop: Samples, gain: float, gate_db: float, frame: S
     take_in(analysis.bands, analysis.hop[:], gain)
     propose(analysis.candidates, analysis.bands)
     _find_pitch(analysis, gate_db, frame)
-    _find_levels(analysis, gate_db, frame)
+    _find_levels(analysis, frame)
 
 
 @realtime
 def _find_pitch(analysis: State, gate_db: float, frame: State) -> None:
     line, found = analysis.line, analysis.candidates
-    gate.update(analysis.gate, past(analysis.bands.bright), line.period > 0.0)
-    decide(line, analysis.bands, found.hz[:], gate.is_open(analysis.gate, frame.input_level, gate_db, line.period > 0))
+    least_db = gate_db - (HYSTERESIS_DB if analysis.loud_enough else 0.0)
+    analysis.loud_enough = 20.0 * math.log10(frame.input_level + TINY) > least_db
+    if analysis.loud_enough:
+        decide(line, analysis.bands, found.hz[:], analysis.gate.is_open)
+    else:
+        end_note(line)
     if is_due(found, LONGEST):
         review(line, found.spectra[LONGEST], found.hz[LONGEST * PER_WINDOW])
-    frame.f0_hz[0] = line.rate_hz / steadied(analysis.steady, past(analysis.bands.plain), line) if line.period else 0.0
+    gate.update(analysis.gate, past(analysis.bands.bright), line, frame.input_level)
+    period = steadied(analysis.steady, past(analysis.bands.plain), line) if line.period else 0.0
+    frame.f0_hz[0] = line.rate_hz / period if analysis.gate.is_open else 0.0
     frame.note[0] = line.notes
 
 
 @realtime
-def _find_levels(analysis: State, gate_db: float, frame: State) -> None:
+def _find_levels(analysis: State, frame: State) -> None:
     """A voice's level is the sum of its partials: their share of the long window's power, times the power now."""
     line, partials, spectrum = analysis.line, analysis.partials, analysis.candidates.spectra[LONGEST]
-    period = line.rate_hz / frame.f0_hz[0] if line.period else SHORTEST_SPAN
+    sounds = analysis.gate.is_open
+    period = line.rate_hz / frame.f0_hz[0] if sounds else SHORTEST_SPAN
     frame.input_level = whole_period_rms(past(analysis.bands.wide), period)
     if partials.note != line.notes:
         start_note(partials, line.notes, frame.partials[0])
-    if line.period and is_due(analysis.candidates, LONGEST) and fills_window(line, spectrum):
+    if sounds and is_due(analysis.candidates, LONGEST) and fills_window(line, spectrum):
         follow_partials(partials, spectrum, frame.f0_hz[0], frame.partials[0])
-    frame.level[0] = frame.input_level * math.sqrt(partials.share) if line.period else 0.0
-    above_floor = gate.is_clear(analysis.gate, frame.input_level, gate_db)
-    frame.stroke = stroke_level(analysis.stroke, frame.input_level, above_floor, line.period > 0.0)
+    frame.level[0] = frame.input_level * math.sqrt(partials.share) if sounds else 0.0
+    above_floor = analysis.loud_enough and gate.is_clear(analysis.gate)
+    frame.stroke = stroke_level(analysis.stroke, frame.input_level, above_floor, sounds)

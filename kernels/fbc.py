@@ -10,7 +10,7 @@ import math
 
 from .base import Samples, State, realtime
 from .history import past
-from .line import begin_note, in_range, is_settled, multiple_of, same_note, span_for
+from .line import begin_note, end_note, in_range, is_settled, multiple_of, same_note, span_for
 from .octaves import own_share
 from .period import search
 
@@ -48,13 +48,12 @@ FORGET = 0.5  # what is left of a rival's evidence after a hop without it
 
 
 @realtime
-def decide(line: State, bands: State, candidates_hz: Samples, gate_open: bool) -> None:
-    """Bring `line` up to date with the newest hop."""
-    if not gate_open:
-        line.period = line.rival_evidence = 0.0
-        return
+def decide(line: State, bands: State, candidates_hz: Samples, is_heard: bool) -> None:
+    """Bring `line` up to date with the newest hop. Only notes that the gate lets through teach it what is usual."""
     if line.period:
         _hold(line, bands)
+    if line.period and is_heard and line.misfit < FOLLOW_MISFIT:
+        line.usual_misfit += USUAL_STEP * (line.misfit - line.usual_misfit)
     if line.period and line.misfit < FOLLOW_MISFIT and not is_settled(line):
         _rise(line, bands)
     else:
@@ -70,10 +69,9 @@ def _hold(line: State, bands: State) -> None:
     line.steady_hops = 0 if line.misfit > BOUNDARY + BOUNDARY_USUAL * line.usual_misfit else line.steady_hops + 1
     if line.misfit < FOLLOW_MISFIT and in_range(line, period):
         line.period = period
-        line.usual_misfit += USUAL_STEP * (line.misfit - line.usual_misfit)
     line.lost_hops = line.lost_hops + 1 if line.misfit > LOST_MISFIT else max(line.lost_hops - 1, 0)
     if line.lost_hops > LOST_HOPS:
-        line.period = 0.0
+        end_note(line)
 
 
 @realtime

@@ -1,30 +1,38 @@
-"""The gate: learns the noise floor whenever nobody plays, and says how far the input stands above it."""
+"""The gate: learns the noise floor whenever nobody plays, and decides which tracked notes are heard.
+
+It listens to the bright band, where an instrument stands much further above voices and rumble than it does overall.
+"""
 
 from __future__ import annotations
 
 import math
 
-from numpy import float64
+from numpy import bool_, float64
 
-from .base import TINY, Samples, State, realtime, record, smoothing_step
+from .base import Samples, State, realtime, record, smoothing_step
 from .sizes import HOP, HOP_RATE_HZ
 from .vectors import energy
 
-FIRST_FLOOR_DB = -58.0  # assumed until the room has been heard: over mains hum, under soft playing
-LOWEST_FLOOR_DB = -100
+FIRST_FLOOR_DB = -58.0  # assumed until the room has been heard: over a café, under soft playing
+LOWEST_FLOOR_DB = -110
 LEVEL_MS = 6
 FLOOR_FALL_MS = 400.0
 FLOOR_RISE_MS = 670.0  # slow beside the pitchless start of a stroke, quick beside a pause between pieces
-OPEN_DB = 12.0  # over the floor, for a phrase to begin
-REOPEN_DB = 2.0  # for the next note of a phrase
-CLOSE_DB = -4.1  # for a note to go on
-PHRASE_HOPS = 590.0  # a phrase lasts this long after a note that stood well clear of the floor
-CLEAR_DB = 12.0
-HYSTERESIS_DB = 4  # on the player's own threshold
-
+OPEN_DB = 16.0  # over the floor, any note is heard at once
+REOPEN_DB = 2.0  # enough for the next note of a phrase, or for a note that has proved itself
+CLOSE_DB = -5.0
+STROKE_DB = 6.0  # within a phrase, pitchless sound this far over the floor is the bow
+PHRASE_HOPS = 590.0  # a phrase lasts this long after its last note
+PROOF_MISFIT = 0.12  # a note proves itself by fitting better than this...
+PROOF = 6.0  # ...by this much in sum, which passing voices do not
+PHRASE_PROOF = 2.0  # only a proved note keeps a phrase going; this much will do...
+CLEAR_DB = 12.0  # ...this far over the floor
+MAINS_HZ = (50.0, 60.0, 100.0, 120.0)  # each lies at least 2% from the nearest note
+MAINS_TOLERANCE = 0.008
+LOUDEST_HUM = 10 ** (-45 / 20)
 _LEVEL_STEP = smoothing_step(LEVEL_MS, HOP_RATE_HZ)
 
-GATE = record(power=float64, level_db=float64, floor_db=float64, phrase_hops=float64)
+GATE = record(power=float64, level_db=float64, floor_db=float64, phrase_hops=float64, proof=float64, is_open=bool_)
 
 
 def prepare(gate: State) -> None:
@@ -32,28 +40,40 @@ def prepare(gate: State) -> None:
 
 
 @realtime
-def update(gate: State, samples: Samples, note_sounds: bool) -> None:
-    """The floor never rises during a note, so a long, soft one is not taken for it."""
+def update(gate: State, samples: Samples, line: State, level: float) -> None:
+    """Decide `is_open` for the note that `line` holds. `level` is the input's RMS."""
     gate.power += _LEVEL_STEP * (energy(samples[:HOP]) / HOP - gate.power)
     gate.level_db = max(10.0 * math.log10(gate.power), LOWEST_FLOOR_DB)
     gap_db = gate.level_db - gate.floor_db
+    is_note = line.period > 0.0 and not _is_hum(line.rate_hz / line.period, level)
+    gate.proof = min(max(gate.proof + PROOF_MISFIT - line.misfit, 0.0), 2.0 * PROOF) if is_note else 0.0
+    trusted = gate.phrase_hops > 0.0 or gate.proof > PROOF
+    gate.is_open = is_note and gap_db > (CLOSE_DB if gate.is_open else REOPEN_DB if trusted else OPEN_DB)
+    if gate.is_open and gate.proof > (PHRASE_PROOF if gap_db > CLEAR_DB else PROOF):
+        gate.phrase_hops = PHRASE_HOPS
+    elif not gate.is_open:
+        gate.phrase_hops = max(gate.phrase_hops - 1.0, 0.0)
+    _follow_floor(gate, gap_db)
+
+
+@realtime
+def is_clear(gate: State) -> bool:
+    """Whether the input stands so far above the floor that it is playing, even without a pitch."""
+    return gate.level_db - gate.floor_db > (STROKE_DB if gate.phrase_hops > 0.0 else OPEN_DB)
+
+
+@realtime
+def _follow_floor(gate: State, gap_db: float) -> None:
+    """The floor never rises during a note, so a long, soft one is not taken for it."""
     if gap_db < 0.0:
         gate.floor_db += gap_db * 1000.0 / (FLOOR_FALL_MS * HOP_RATE_HZ)
-    elif not note_sounds:
+    elif not gate.is_open and gate.proof < PROOF:
         gate.floor_db += gap_db * 1000.0 / (FLOOR_RISE_MS * HOP_RATE_HZ)
-    clear = note_sounds and gap_db > CLEAR_DB
-    gate.phrase_hops = PHRASE_HOPS if clear else max(gate.phrase_hops - (not note_sounds), 0.0)
 
 
 @realtime
-def is_open(gate: State, level: float, threshold_db: float, note_sounds: bool) -> bool:
-    """Whether a note may sound. `level` is the input's RMS, and `threshold_db` the player's own limit on it."""
-    if 20.0 * math.log10(level + TINY) < threshold_db - (HYSTERESIS_DB if note_sounds else 0.0):
-        return False
-    return gate.level_db - gate.floor_db > (CLOSE_DB if note_sounds else REOPEN_DB if gate.phrase_hops else OPEN_DB)
-
-
-@realtime
-def is_clear(gate: State, level: float, threshold_db: float) -> bool:
-    """Whether the input stands so far above the floor that it is playing, even without a pitch."""
-    return gate.level_db - gate.floor_db > OPEN_DB and 20.0 * math.log10(level + TINY) > threshold_db
+def _is_hum(f0_hz: float, level: float) -> bool:
+    near = False
+    for mains_hz in MAINS_HZ:
+        near |= abs(f0_hz / mains_hz - 1.0) < MAINS_TOLERANCE
+    return near and level < LOUDEST_HUM

@@ -50,6 +50,11 @@ def begin_note(line: State, period: float, misfit: float) -> None:
 
 
 @realtime
+def end_note(line: State) -> None:
+    line.period = line.rival_evidence = 0.0
+
+
+@realtime
 def is_settled(line: State) -> bool:
     return line.steady_hops > SETTLED_HOPS
 

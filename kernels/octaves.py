@@ -18,8 +18,8 @@ JUDGED_TOP_HZ = 10000.0
 FULL_RATIO = 0.23  # of its two neighbours' sum: a partial this strong counts in full. A rough bow's reach 0.1
 VALLEY_WEIGHT = 1.5  # a partial counts for what it has above this many times the noise beside it
 FAINT = 0.022  # times the strongest partial: stretches of spectrum weaker than this get little say
-UPPER_DISCOUNT = 0.18  # less say for each partial further up, where noise takes over
-WIDE_TRUST = 0.56  # the unfiltered band shows a lone fundamental best, but also most of the room
+UPPER_DISCOUNT = 0.03  # less say for each partial further up, where noise takes over
+WIDE_TRUST = 0.9  # the unfiltered band shows a lone fundamental best, but also most of the room
 
 
 @realtime

@@ -13,7 +13,7 @@ from .sizes import HOP
 
 WINDOW_FILLED = 0.62  # how much of the long window the note must fill
 TOO_FEW = 0.25  # own partials under this: the pitch is a fraction of the note
-ENOUGH = 0.52  # a lower pitch with own partials over this is the note
+ENOUGH = 0.55  # a lower pitch with own partials over this is the note
 THIRD_LEAN = 0.032  # more for each step down the series: an octave is the likelier slip
 TOP_LEAN = 0.35  # both bars fall toward the top of the range, where a pitch is more often some note's partial
 VOTE_TO_STAY = 0.12  # what the long window's WGCDV winner adds to the held pitch...
