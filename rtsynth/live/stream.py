@@ -31,8 +31,8 @@ WRITE_SAMPLES = 2048  # short enough for Ctrl-C to be noticed at once
 
 def buffering(route: Route, rate_hz: int, block: int | None) -> tuple[int, float | str]:
     """The block and the latency to ask for: one block, except where a system mixer would crackle."""
-    if block is None and route.input_device.is_jack:
-        return HOST_BLOCK, "low"  # any block but the server's would add a buffer
+    if route.input_device.is_jack:
+        return HOST_BLOCK, "low"  # the server sets the block; naming one, even the same, makes PortAudio add a buffer
     if block is None and not (_is_direct(route.input_device) and _is_direct(route.output_device)):
         return DEFAULT_BLOCK, "low"
     block = block or DEFAULT_BLOCK
