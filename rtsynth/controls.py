@@ -14,6 +14,36 @@ CONCERT_A_HZ = 440
 DB_PER_DOUBLING = 20 * math.log10(2)
 FIRST_PARTIAL_CC, PARTIALS_WITH_CC = 102, 18  # MIDI leaves controllers 102 to 119 undefined
 SILENCE_CCS = (120, 123)  # all sound off, all notes off
+RESET_CC = 121
+PERFORMANCE_CONTROLS = ("vibrato_depth", "expression", "freeze", "bend")  # what a reset moves; the mix and tone stay
+CC_MIDDLE, CC_TOP = 64, 127
+CC_UNITY_VOLUME = 100  # what sequencers send for a fader that has not been touched
+FADER_DB_PER_DECADE = 40  # General MIDI's volume curve: the gain is the square of the position
+
+
+def _straight(control: Control, position: int) -> float:
+    return control.lowest + (control.highest - control.lowest) * position / CC_TOP
+
+
+def _squared(control: Control, position: int) -> float:
+    """Gives the small values, where the ear is keenest, most of the travel."""
+    return control.lowest + (control.highest - control.lowest) * (position / CC_TOP) ** 2
+
+
+def centred(control: Control, position: int, top: int = CC_TOP) -> float:
+    """Exactly the default at a knob's detent, which is one step nearer to `top` than to 0."""
+    middle = (top + 1) // 2
+    end, travel = (control.lowest, -middle) if position < middle else (control.highest, top - middle)
+    return control.default + (end - control.default) * ((position - middle) / travel)
+
+
+def _switch(control: Control, position: int) -> float:
+    return control.highest if position >= CC_MIDDLE else control.lowest
+
+
+def _fader(unity: int) -> Callable[[Control, int], float]:
+    """Off at 0, 0 dB at `unity`, and a boost above it."""
+    return lambda _, position: max(FADER_DB_PER_DECADE * math.log10(position / unity), OFF_DB) if position else OFF_DB
 
 
 @dataclass(frozen=True)
@@ -26,6 +56,11 @@ class Control:
     cc: int | None
     description: str
     to_kernel: Callable[[float], float] = float  # the kernels take linear gains and octaves
+    curve: Callable[[Control, int], float] = _straight  # from a controller's position, 0 to 127
+
+    @property
+    def span(self) -> str:
+        return f"{self.lowest:g} to {self.highest:g} {self.unit}".rstrip()
 
 
 def _gain(db: float) -> float:
@@ -38,26 +73,28 @@ def _octaves(steps_per_octave: float) -> Callable[[float], float]:
 
 def _partial(number: int) -> Control:
     cc = FIRST_PARTIAL_CC + number - 1 if number <= PARTIALS_WITH_CC else None
-    return Control(f"partial_{number}", "dB", OFF_DB, 12, 0, cc, f"Gain of partial {number}", _gain)
+    return Control(f"partial_{number}", "dB", OFF_DB, 12, 0, cc, f"Gain of partial {number}", _gain, _fader(CC_MIDDLE))
 
 
 # fmt: off
 CONTROLS = {control.name: control for control in (
     Control("vibrato_depth", "cents", 0, 100, 0, 1, "Added vibrato, each way", _octaves(1200)),
-    Control("vibrato_rate", "Hz", 1, 12, 5.5, 76, "Speed of the added vibrato"),
-    Control("vibrato_scale", "", 0, 2, 1, 77, "Your own vibrato: 0 removes it, 2 doubles it"),
-    Control("glide", "ms", 0, 2000, 0, 5, "Time to slide from one note to the next"),
+    Control("vibrato_rate", "Hz", 1, 12, 5.5, 76, "Speed of the added vibrato", curve=centred),
+    Control("vibrato_scale", "", 0, 2, 1, 77, "Your own vibrato: 0 removes it, 2 doubles it", curve=centred),
+    Control("glide", "ms", 0, 2000, 0, 5, "Time to slide from one note to the next", curve=_squared),
     Control("bend", "semitones", -2, 2, 0, None, "Pitch bend, as from the wheel", _octaves(12)),
     Control("transpose", "semitones", -24, 24, 0, None, "Plays this much higher", _octaves(12)),
     Control("tuning_hz", "Hz", 392, 494, CONCERT_A_HZ, None, "The pitch at which your A of 440 Hz sounds",
             lambda hz: math.log2(hz / CONCERT_A_HZ)),
-    Control("freeze", "", 0, 1, 0, 64, "Above 0.5, holds the note"),
-    Control("brightness", "dB/octave", -6, 6, 0, 74, "Tilts the partials", lambda db: db / DB_PER_DOUBLING),
-    Control("odd_even", "", -1, 1, 0, 71, "-1 leaves the odd partials, 1 the even ones and the fundamental"),
+    Control("freeze", "", 0, 1, 0, 64, "Above 0.5, holds the note", curve=_switch),
+    Control("brightness", "dB/octave", -6, 6, 0, 74, "Tilts the partials", lambda db: db / DB_PER_DOUBLING,
+            curve=centred),
+    Control("odd_even", "", -1, 1, 0, 71, "-1 leaves the odd partials, 1 the even ones and the fundamental",
+            curve=centred),
     Control("morph", "", 0, 1, 0, 70, "0 plays the preset's partials, 1 your own"),
-    Control("noise", "", 0, 2, 1, 73, "Bow or breath noise, times the preset's"),
-    Control("volume", "dB", OFF_DB, 12, 0, 7, "Output level, into the limiter", _gain),
-    Control("expression", "", 0, 1, 1, 11, "Level before the reverb, for a pedal"),
+    Control("noise", "", 0, 2, 1, 73, "Bow or breath noise, times the preset's", curve=centred),
+    Control("volume", "dB", OFF_DB, 12, 0, 7, "Output level, into the limiter", _gain, _fader(CC_UNITY_VOLUME)),
+    Control("expression", "", 0, 1, 1, 11, "Level before the reverb, for a pedal", curve=_squared),
     Control("dry", "", 0, 1, 0, 12, "0 is only the new voice, 1 only your instrument"),
     Control("reverb", "", 0, 1, 0, 91, "A small room"),
     Control("input_gain", "dB", -24, 48, 0, None, "Gain on the input", _gain),
@@ -82,8 +119,7 @@ def checked(control: Control, value: object) -> float:
     except ValueError:
         number = math.nan
     if not control.lowest <= number <= control.highest:
-        allowed = f"{control.lowest:g} to {control.highest:g} {control.unit}".rstrip()
-        raise RtsynthError(f'{control.name} cannot be "{value}". Give a number from {allowed}.')
+        raise RtsynthError(f'{control.name} cannot be "{value}". Give a number from {control.span}.')
     return number
 
 

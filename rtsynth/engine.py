@@ -41,6 +41,10 @@ class Engine:
         """Move a control, smoothly. See `rtsynth controls` for names, units and ranges."""
         self._core.set(control, value)
 
+    def set_preset(self, preset: str | Path) -> None:
+        """Cross-fade to another preset, by name or path, even in the middle of a note."""
+        self._core.set_preset(preset)
+
     def reset(self) -> None:
         """Forget all sound heard so far. Controls and the preset stay."""
         self._core.reset()

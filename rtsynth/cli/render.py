@@ -18,6 +18,12 @@ BlockOption = Annotated[
         "--block", metavar="N", min=1, max=MAX_BLOCK, help="Samples a call to the engine. The result is the same."
     ),
 ]
+AutomationOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--automation", metavar="FILE.mid", help="Move the controls from a MIDI file: see `rtsynth controls`."
+    ),
+]
 
 
 def render(
@@ -29,23 +35,29 @@ def render(
     settings: options.SettingsOption = None,
     channel: options.ChannelOption = None,
     block: BlockOption = 4096,
+    automation: AutomationOption = None,
 ) -> None:
     """Re-voice a recording, exactly as it would have sounded live."""
+    from rtsynth.automation import Automation
     from rtsynth.cli.progress import progress_bar
     from rtsynth.core import Core
     from rtsynth.files.audio import CHUNK_SAMPLES, open_audio
+    from rtsynth.files.midi import read_midi
     from rtsynth.files.output import audio_output
 
     values = options.parse_settings(settings)
+    timeline = read_midi(automation) if automation else []
+    inputs = [recording, automation] if automation else [recording]
     with (
         open_audio(recording, channel) as audio,
-        audio_output(output, audio.rate_hz, length=audio.length, inputs=[recording]) as write,
+        audio_output(output, audio.rate_hz, length=audio.length, inputs=inputs) as write,
     ):
         core = Core(audio.rate_hz, preset, source, voices, values)
+        process = Automation(core, timeline).process if timeline else core.process
         with progress_bar(f"Rendering {recording.name}", audio.length) as advance:
             for chunk in audio.chunks(block * max(1, CHUNK_SAMPLES // block)):
                 for start in range(0, chunk.size, block):
-                    chunk[start : start + block] = core.process(chunk[start : start + block])
+                    chunk[start : start + block] = process(chunk[start : start + block])
                 write(chunk)
                 advance(chunk.size)
     print(f"Wrote {output}")

@@ -36,6 +36,11 @@ def find_preset(name_or_path: str | Path) -> Preset:
     raise RtsynthError(f'There is no preset "{wanted}".{hint} Choose from {", ".join(known)}, or give a YAML file.')
 
 
+def preset_names() -> list[str]:
+    """In the order of MIDI program numbers. A faulty file keeps its place, so that a typo renumbers nothing."""
+    return list(_files_by_name())
+
+
 def list_presets() -> list[Preset]:
     """Built-in presets, then the user's, each in order of name. A faulty file is logged and left out."""
     presets = []
