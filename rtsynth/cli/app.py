@@ -10,6 +10,7 @@ from rtsynth.cli.devices import devices
 from rtsynth.cli.play import play
 from rtsynth.cli.presets import presets
 from rtsynth.cli.render import render
+from rtsynth.cli.synth import synth
 from rtsynth.cli.track import track
 
 
@@ -34,5 +35,5 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(play)
-for command in (demo, devices, presets, render, track):
+for command in (demo, devices, presets, render, synth, track):
     app.command()(command)

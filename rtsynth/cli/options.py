@@ -31,6 +31,10 @@ ChannelOption = Annotated[
     int | None,
     typer.Option("--in", metavar="N", min=1, help="The file's channel to use, from 1.", show_default="a mix of all"),
 ]
+PlotOption = Annotated[
+    Path | None,
+    typer.Option("--plot", metavar="FILE", help="Draw spectrograms with pitch and partial tracks: .png, .svg or .pdf."),
+]
 
 
 def parse_settings(settings: Iterable[str] | None) -> dict[str, float]:

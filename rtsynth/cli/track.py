@@ -7,9 +7,10 @@ import typer
 
 from rtsynth.cli import options
 
-UNHEARD_PRESET = "sine"  # the engine's sound is thrown away, so it plays the cheapest one
+UNHEARD_PRESET = "sine"  # the cheapest, and in a plot it shows the pitch and level alone
 
 OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="OUT.csv", help="The table to write.")]
+PartialsOption = Annotated[bool, typer.Option("--partials", help="Add a column for the level of each partial.")]
 
 
 def track(
@@ -19,19 +20,28 @@ def track(
     voices: options.VoicesOption = 1,
     settings: options.SettingsOption = None,
     channel: options.ChannelOption = None,
+    partials: PartialsOption = False,
+    plot: options.PlotOption = None,
 ) -> None:
     """Write the pitch and level that the live engine hears in a recording, as CSV."""
     from rtsynth.cli.progress import progress_bar
     from rtsynth.core import Core
     from rtsynth.files.audio import open_audio
     from rtsynth.files.track import track_output
+    from rtsynth.plot import plot_output
 
     values = options.parse_settings(settings)
-    with open_audio(recording, channel) as audio, track_output(output, inputs=[recording]) as table:
+    with (
+        open_audio(recording, channel) as audio,
+        plot_output(plot, audio.rate_hz, inputs=[recording]) as picture,
+        track_output(output, [recording], partials) as table,
+    ):
         core = Core(audio.rate_hz, UNHEARD_PRESET, source, voices, values)
         with progress_bar(f"Tracking {recording.name}", audio.length) as advance:
             for second in audio.chunks(audio.rate_hz):  # the engine keeps its frames for over two seconds
-                core.process(second)
-                table.write(core.take_frames())
+                played, frames = core.process(second), core.take_frames()
+                table.write(frames)
+                if picture:
+                    picture.add(frames, played, heard=second)
                 advance(second.size)
     print(f"Wrote {output}" if table.rows else f"Wrote {output}, but heard no notes. Check --source and --in.")
