@@ -36,6 +36,7 @@ def render(
     channel: options.ChannelOption = None,
     block: BlockOption = 4096,
     automation: AutomationOption = None,
+    plot: options.PlotOption = None,
 ) -> None:
     """Re-voice a recording, exactly as it would have sounded live."""
     from rtsynth.automation import Automation
@@ -44,16 +45,20 @@ def render(
     from rtsynth.files.audio import CHUNK_SAMPLES, open_audio
     from rtsynth.files.midi import read_midi
     from rtsynth.files.output import audio_output
+    from rtsynth.plot import plot_output
 
     values = options.parse_settings(settings)
     timeline = read_midi(automation) if automation else []
     inputs = [recording, automation] if automation else [recording]
     with (
         open_audio(recording, channel) as audio,
+        plot_output(plot, audio.rate_hz, inputs) as picture,
         audio_output(output, audio.rate_hz, length=audio.length, inputs=inputs) as write,
     ):
         core = Core(audio.rate_hz, preset, source, voices, values)
         process = Automation(core, timeline).process if timeline else core.process
+        if picture:
+            process = picture.watching(process, core.take_frames)
         with progress_bar(f"Rendering {recording.name}", audio.length) as advance:
             for chunk in audio.chunks(block * max(1, CHUNK_SAMPLES // block)):
                 for start in range(0, chunk.size, block):
