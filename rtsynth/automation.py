@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Controller:
     """Carries out MIDI messages. `on_program`, if given, takes the slow work of `load_program` off the caller."""
 
-    def __init__(self, core: Core, on_program: Callable[[int], None] | None = None) -> None:
+    def __init__(self, core: Core, on_program: Callable[[int], object] | None = None) -> None:
         self._core, self._at_rest = core, dict(core.values)
         self._on_program = on_program or self.load_program
         self._programs = preset_names()  # fixed now, so that a file saved during a show renumbers nothing
@@ -36,8 +36,8 @@ class Controller:
                 case Program(number):
                     self._on_program(number)
 
-    def load_program(self, number: int) -> None:
-        """Cross-fade to a preset. If it is missing or faulty, say so once and keep the one that is playing."""
+    def load_program(self, number: int) -> bool:
+        """Cross-fade to a preset. If it is missing or faulty, say so once, change nothing and return False."""
         try:
             if number > len(self._programs):
                 raise RtsynthError(f"There are only {len(self._programs)} presets. See `rtsynth presets`.")
@@ -47,6 +47,8 @@ class Controller:
             if complaint not in self._complaints:
                 self._complaints.add(complaint)
                 logging.getLogger(__name__).warning("%s", complaint)
+            return False
+        return True
 
 
 class Automation:

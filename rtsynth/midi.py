@@ -48,11 +48,11 @@ def interpret(message: Message, at_rest: Mapping[str, float]) -> list[Action]:
 
 
 def newest(messages: Iterable[Message]) -> list[Message]:
-    """The last message for each controller, in order. They leave the same settings as all of `messages` would."""
+    """The last message for each controller or program, in order: they leave the same settings as all would."""
     kept: dict[tuple[int, int], Message] = {}
     for message in messages:
         if kind := _kind(message):
-            key = kind, message[1] if kind == CONTROL_CHANGE else 0
+            key = kind, 0 if kind == PITCH_BEND else message[1]
             kept.pop(key, None)
             kept[key] = message
     return list(kept.values())

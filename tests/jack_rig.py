@@ -4,6 +4,7 @@ import os
 import secrets
 import subprocess
 import time
+from collections import deque
 from contextlib import contextmanager, suppress
 
 import numpy as np
@@ -12,6 +13,7 @@ RATE_HZ = 48000
 BLOCK = 128
 PLAYER_INPUT = 2
 DECOY_HZ = 750  # whole periods in a block, so that one block can be repeated
+MESSAGES_A_BLOCK = 200  # 70 times what a MIDI cable carries
 PATIENCE_S = 120  # allows for a first compile on a slow machine
 
 
@@ -71,12 +73,14 @@ def jack_server(block=BLOCK, synchronous=False):
 
 
 class Interface:
-    """Four inputs and four outputs. The player is on input 2, and a decoy tone on the others."""
+    """Four inputs, four outputs and MIDI pedals. The player is on input 2, and a decoy tone on the others."""
 
     def __init__(self, server, name="interface"):
         self.client = server.connect(name)
         self.inputs = [self.client.outports.register(f"capture_{n}") for n in range(1, 5)]
         self.outputs = [self.client.inports.register(f"playback_{n}") for n in range(1, 5)]
+        self.pedals = self.client.midi_outports.register("pedals")
+        self._messages = deque()
         self._decoy = 0.2 * np.sin(2 * np.pi * DECOY_HZ * np.arange(self.client.blocksize) / RATE_HZ)
         self._take = None
         self._position = 0
@@ -106,11 +110,18 @@ class Interface:
         self.start(sound)
         return self.finish()
 
+    def send(self, *messages):
+        self._messages.extend(messages)
+        wait_until(lambda: not self._messages, "the messages to be sent")
+
     @property
     def position_s(self):
         return self._position / RATE_HZ
 
     def _process(self, frames):
+        self.pedals.clear_buffer()
+        for _ in range(min(len(self._messages), MESSAGES_A_BLOCK)):
+            self.pedals.write_midi_event(0, self._messages.popleft())
         take, span = self._take, slice(self._position, self._position + frames)
         for number, port in enumerate(self.inputs, 1):
             port.get_array()[:] = self._decoy if number != PLAYER_INPUT else 0 if take is None else take[span]

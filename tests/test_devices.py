@@ -109,6 +109,7 @@ def test_the_default_output():
     ("name", "host", "block", "expected"),
     [
         ("system", "JACK Audio Connection Kit", None, (0, "low")),
+        ("system", "JACK Audio Connection Kit", 128, (0, "low")),
         ("USB Audio (hw:1,0)", "ALSA", None, (128, 128 / 48000)),
         ("pulse", "ALSA", None, (128, "low")),
         ("pulse", "ALSA", 64, (64, 64 / 48000)),
@@ -124,5 +125,6 @@ def test_a_latency_that_wrapped_around_counts_as_unknown():
 
 
 def test_the_closing_line():
+    assert "JACK server" in summary(1, 2, on_jack=True)
     assert summary(2.54, 0) == "Played 2.5 s with 0 dropouts."
     assert summary(3599.7, 1).startswith("Played 60 min 0 s with 1 dropout. If you heard clicks")

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import soundfile
 from jack_rig import BLOCK, PATIENCE_S, RATE_HZ, Interface, environment, jack_server, running, wait_until
+from scipy.signal import correlate
 
 from rtsynth.bowed import bow
 from rtsynth.demo import gestures, phrase
@@ -19,6 +20,7 @@ from rtsynth.demo import gestures, phrase
 COMMAND = [sys.executable, "-m", "rtsynth"]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 NOTE_HZ = 440
+HOP = 64
 EXIT_S = 20  # longer than this is a hang
 
 
@@ -50,8 +52,12 @@ def interface(server):
 def without_portaudio(tmp_path):
     """An environment in which sounddevice fails as it does when the library is missing."""
     (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
-    paths = filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")])
-    return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+    return importing_first(tmp_path, os.environ)
+
+
+def importing_first(folder, env):
+    paths = filter(None, [str(folder), env.get("PYTHONPATH")])
+    return env | {"PYTHONPATH": os.pathsep.join(paths)}
 
 
 def run(env, *arguments, cwd=None):
@@ -89,7 +95,8 @@ def test_the_chosen_input_is_revoiced_on_the_chosen_outputs(server, interface):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_stopping_fades_out_reports_and_succeeds(server, interface, stop):
-    with playing(server, "--device", "interface", "--in", 2, "--block", BLOCK) as (app, _):
+    with playing(server, "--device", "interface", "--in", 2, "--block", BLOCK) as (app, first_line):
+        assert "--block is ignored" in first_line
         interface.start(note(2.0))
         wait_until(lambda: interface.position_s > 0.4, "the note to sound")
         app.send_signal(stop)
@@ -101,6 +108,53 @@ def test_stopping_fades_out_reports_and_succeeds(server, interface, stop):
     end = np.flatnonzero(heard)[-1]
     assert end < heard.size - BLOCK
     assert np.abs(heard[end - RATE_HZ // NOTE_HZ : end]).max() < 0.2 * np.abs(heard).max()
+
+
+@pytest.mark.parametrize("options", [[], ["--block", BLOCK]])
+def test_the_loop_through_jack_adds_one_block(server, interface, options):
+    sound = np.random.default_rng(1).uniform(-0.2, 0.2, RATE_HZ // 2)
+    with playing(server, "--device", "interface", "--in", 2, "--set", "dry=1", *options):
+        heard = interface.play(sound)[0]
+    assert np.argmax(correlate(heard, sound)) - (sound.size - 1) == BLOCK + HOP
+
+
+def test_a_midi_flood_leaves_the_audio_whole_and_the_last_value_arrives(server, interface):
+    sound = np.random.default_rng(2).uniform(-0.2, 0.2, RATE_HZ)
+    junk = [(0xF8,), (0xFE,), (0xF0, *range(40), 0xF7), (0x90, 60, 100), (0xC0, 0), (0xC0, 127)]
+    flood = [message for n in range(5000) for message in (*junk, (0xB0, 74, n % 128))]
+    with playing(server, "--device", "interface", "--in", 2, "--set", "dry=1", "--midi", "PEDAL") as (app, first_line):
+        interface.start(sound)
+        interface.send(*flood)
+        during = interface.finish()[0]
+        interface.send(*[(0xB0, 7, n % 128) for n in range(20_000)], (0xC0, 0), (0xB5, 7, 50))
+        after = interface.play(sound)[0]
+        app.send_signal(signal.SIGINT)
+        _, stderr = app.communicate(timeout=EXIT_S)
+    assert 'MIDI from "interface:pedals"' in first_line
+    assert np.allclose(during[BLOCK + HOP :], sound[: -BLOCK - HOP], atol=1e-5)
+    assert after[-RATE_HZ // 4 :].std() == pytest.approx(0.25 * sound.std(), rel=0.02)
+    (line,) = complaints(stderr)
+    assert "Ignored program 128" in line
+
+
+def test_without_the_option_a_virtual_port_takes_midi(server, interface):
+    with playing(server, "--device", "interface", "--in", 2):
+        interface.pedals.connect("rtsynth:controls")
+        before = interface.play(note(0.5))[0]
+        interface.send((0xB0, 7, 0))
+        after = interface.play(note(1.0))[0]
+    assert before.std() > 0.03
+    assert not after[-RATE_HZ // 4 :].any()
+
+
+def test_without_rtmidi_it_plays_on_unless_midi_was_asked_for(server, interface, tmp_path):
+    (tmp_path / "rtmidi.py").write_text("raise ImportError('not built')")
+    env = importing_first(tmp_path, server.environment)
+    with running([*COMMAND, "--device", "interface"], env=env, **PIPES) as app:
+        assert re.match("Playing.*pip install python-rtmidi", app.stdout.readline())
+    done = run(env, "--device", "interface", "--midi", "pedals")
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 1 and "pip install python-rtmidi" in line
 
 
 def test_a_vanished_server_ends_play_with_one_line(jack_installed):
@@ -120,6 +174,7 @@ def test_a_vanished_server_ends_play_with_one_line(jack_installed):
         (["--device", "interface", "--out", "5"], '"interface" has 4 outputs'),
         (["--device", "interface", "--rate", "44100"], "Use --rate 48000"),
         (["--device", "interface", "--preset", "erhoo"], "erhu"),
+        (["--device", "interface", "--midi", "nothing like it"], '--midi "interface:pedals"'),
         (["demo", "--out-device", "nothing like it"], 'for "interface"'),
     ],
 )
@@ -134,6 +189,7 @@ def test_devices_lists_the_interface_by_name(server):
     with Interface(server, "二胡 interface"):
         done = run(server.environment, "devices")
     assert re.search(r"\d+ +4 +4 +48000 +二胡 interface \(JACK", done.stdout)
+    assert "二胡 interface:pedals (Jack)".casefold() in done.stdout.casefold()
     assert not done.stderr
 
 

@@ -1,11 +1,29 @@
 """`rtsynth devices`: what can be played into and listened on."""
 
 from rtsynth.live.devices import Device
+from rtsynth.live.midi import NoMidiError, list_inputs
 from rtsynth.live.portaudio import list_devices
 
 
 def devices() -> None:
-    """List the audio devices, with their inputs and outputs."""
+    """List the audio devices, with their inputs and outputs, and the MIDI inputs."""
+    _print_audio()
+    print()
+    _print_midi()
+
+
+def _print_midi() -> None:
+    try:
+        ports = list_inputs()
+    except NoMidiError as error:
+        print(error)
+        return
+    print("MIDI inputs, for --midi NAME:" if ports else "No MIDI input was found.")
+    for port in ports:
+        print(f"  {port.name} ({port.system})")
+
+
+def _print_audio() -> None:
     found = list_devices()
     if not found:
         print("No audio device was found. Connect an interface, or try `rtsynth demo`, which needs none.")

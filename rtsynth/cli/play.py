@@ -40,8 +40,17 @@ BlockOption = Annotated[
         metavar="N",
         min=MIN_BLOCK,
         max=MAX_BLOCK,
-        help="Samples a block: fewer answer sooner, more are safer.",
-        show_default="128, or JACK's",
+        help="Samples a block: fewer answer sooner, more are safer. Ignored on JACK, whose server sets it.",
+        show_default="128",
+    ),
+]
+MidiOption = Annotated[
+    str | None,
+    typer.Option(
+        "--midi",
+        metavar="NAME",
+        help="A MIDI input: part of a name from `rtsynth devices`.",
+        show_default="a virtual port",
     ),
 ]
 
@@ -54,6 +63,7 @@ def play(
     outputs: OutputsOption = None,
     rate_hz: RateOption = None,
     block: BlockOption = None,
+    midi_name: MidiOption = None,
     preset: PresetOption = DEFAULT_PRESET,
     settings: SettingsOption = None,
     source: SourceOption = DEFAULT_SOURCE,
@@ -63,6 +73,7 @@ def play(
     if ctx.invoked_subcommand is not None:
         return
     from rtsynth.live.devices import choose_route, parse_channels
+    from rtsynth.live.midi import open_input
     from rtsynth.live.perform import perform
     from rtsynth.live.portaudio import list_devices
     from rtsynth.live.stream import choose_rate
@@ -71,6 +82,10 @@ def play(
     route = choose_route(list_devices(), input_channel, device, out_device, output_channels)
     rate_hz = choose_rate(route, rate_hz)
 
-    from rtsynth.core import Core  # last, so that a wrong device is reported without waiting for numba
+    with open_input(midi_name) as midi:
+        from rtsynth.core import Core  # last, so that a wrong device is reported without waiting for numba
+        from rtsynth.live.listener import listening
 
-    perform(Core(rate_hz, preset, source, voices, parse_settings(settings)), route, rate_hz, block, preset)
+        core = Core(rate_hz, preset, source, voices, parse_settings(settings))
+        with listening(core, midi):
+            perform(core, route, rate_hz, block, preset, midi.description)

@@ -20,30 +20,33 @@ STALL_POLLS = 60  # three seconds with no callback: longer than a sleeping devic
 FADE_S = 0.1  # the core's fade, with room to spare
 
 
-def perform(core: Core, route: Route, rate_hz: int, block: int | None, preset: str) -> None:
+def perform(core: Core, route: Route, rate_hz: int, block: int | None, preset: str, midi_status: str) -> None:
     """Play until Ctrl-C or SIGTERM."""
     with _stop_signals() as stop_asked, duplex(core, route, rate_hz, block) as stream:
-        print(f"Playing {route} as {preset}: {_describe(stream)}. Ctrl-C stops.", flush=True)
+        print(f"Playing {route} as {preset}: {_describe(stream, block)}. {midi_status} Ctrl-C stops.", flush=True)
         alive = _watch(core, stop_asked)
         core.fade_out()
         time.sleep(FADE_S + buffered_s(stream))
         counters = core.counters()
-        print(summary(counters.samples / rate_hz, counters.dropouts), flush=True)
+        print(summary(counters.samples / rate_hz, counters.dropouts, route.input_device.is_jack), flush=True)
         if not alive:
             raise RtsynthError(
                 f'"{route.input_device.name}" stopped answering. Check its cable or audio server, and start again.'
             )
 
 
-def summary(played_s: float, dropouts: int) -> str:
+def summary(played_s: float, dropouts: int, on_jack: bool = False) -> str:
     minutes, seconds = divmod(round(played_s), 60)
     length = f"{minutes} min {seconds} s" if minutes else f"{played_s:.1f} s"
-    advice = " If you heard clicks, use a larger --block." if dropouts else ""
+    cure = "give the JACK server a larger period" if on_jack else "use a larger --block"
+    advice = f" If you heard clicks, {cure}." if dropouts else ""
     return f"Played {length} with {dropouts} dropout{'s' * (dropouts != 1)}.{advice}"
 
 
-def _describe(stream: Stream) -> str:
+def _describe(stream: Stream, asked_block: int | None) -> str:
     blocks = f"blocks of {stream.blocksize}" if stream.blocksize else "the server's blocks"
+    if asked_block and not stream.blocksize:
+        blocks += " (--block is ignored on JACK)"
     delay = f", {1000 * buffered_s(stream):.1f} ms in the device's buffers" if buffered_s(stream) else ""
     return f"{stream.samplerate:g} Hz, {blocks}{delay}"
 
