@@ -53,8 +53,9 @@ def prepare(bank: State, rate_hz: float, hop_samples: int) -> None:
 
 
 @realtime
-def audible_partials(bank: State, f0_hz: float) -> int:
-    return min(int(bank.top_hz / f0_hz), MAX_PARTIALS)
+def top_fade(share_of_top: float) -> float:
+    """The gain of a partial at this share of the top frequency."""
+    return min(max((1.0 - share_of_top) / (1.0 - FADE_START), 0.0), 1.0)
 
 
 @realtime
@@ -66,7 +67,7 @@ def render(bank: State, f0_hz: float, amplitudes: Samples, leaps: bool, out: Sam
     _turn(bank, speed, bank.leap[: out.size] if leaps else bank.slide[: out.size])
     sounding = 0
     for k in range(max(amplitudes.size, bank.sounding)):
-        fade = min(max((1.0 - (k + 1) * f0_hz / bank.top_hz) / (1.0 - FADE_START), 0.0), 1.0)
+        fade = top_fade((k + 1) * f0_hz / bank.top_hz)
         amplitude = float32(amplitudes[k] * fade if k < amplitudes.size else 0.0)
         _add_partial(bank, k, amplitude, out)
         bank.amplitude[k] = amplitude

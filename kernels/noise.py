@@ -30,8 +30,9 @@ def add_noise(noise: State, taps: Samples, level: float, out: Samples) -> None:
     if noise.level < SILENT:
         noise.level = 0.0
         return
-    for tap in range(NOISE_TAPS):
-        noise.taps[tap] += step * (taps[tap] + _TRACE - noise.taps[tap])
+    if level > 0.0:  # noise that is dying away keeps its colour: a preset without noise has none to give it
+        for tap in range(NOISE_TAPS):
+            noise.taps[tap] += step * (taps[tap] + _TRACE - noise.taps[tap])
     _refill(noise, out.size)
     for n in range(out.size):
         recent, total = noise.white[out.size - 1 - n :], float32(0.0)

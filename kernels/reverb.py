@@ -21,6 +21,8 @@ REVERB = record(
     loss=(float32, _LINES),
     delay=(int64, _LINES),
     damping=float32,
+    send=float32,  # what the last hop ended on
+    feedback=float32,
     position=int64,
     ringing=int64,  # samples until the tail is inaudible and the work can stop
     tail=int64,
@@ -37,6 +39,8 @@ def prepare(reverb: State, rate_hz: float) -> None:
 def reverberate(reverb: State, send: float, feedback: float, hop: Samples) -> None:
     """Add the room to `hop`, in place. With `feedback` 0 instead of 1 the room empties within its longest delay."""
     reverb.ringing = reverb.tail if send > 0.0 else max(reverb.ringing - hop.size, 0)
+    old_send, old_feedback = reverb.send, reverb.feedback
+    reverb.send, reverb.feedback = send, feedback
     if reverb.ringing == 0:
         return
     for n in range(hop.size):
@@ -46,8 +50,10 @@ def reverberate(reverb: State, send: float, feedback: float, hop: Samples) -> No
             reverb.damped[line] += reverb.damping * (echo * reverb.loss[line] - reverb.damped[line])
             total += reverb.damped[line]
             heard = reverb.damped[line] - heard
-        entering = float32(send) * hop[n] - float32(2 / _LINES) * total
+        way = float32(n + 1) / float32(hop.size)
+        entering = (old_send + way * (reverb.send - old_send)) * hop[n] - float32(2 / _LINES) * total
+        kept = old_feedback + way * (reverb.feedback - old_feedback)
         for line in range(_LINES):
-            reverb.lines[reverb.position, line] = float32(feedback) * (reverb.damped[line] + entering) + _TRACE
+            reverb.lines[reverb.position, line] = kept * (reverb.damped[line] + entering) + _TRACE
         reverb.position = (reverb.position + 1) % _LENGTH
         hop[n] += RETURN_GAIN * heard

@@ -7,7 +7,7 @@ import math
 from numpy import float64, int64
 
 from . import bank, intonation, timbre
-from .bank import BANK, audible_partials, render
+from .bank import BANK, render
 from .base import Samples, State, realtime, record, smoothing_step
 from .controls import BEND, FREEZE, GLIDE_MS, TRANSPOSE, TUNING, VIBRATO_DEPTH, VIBRATO_RATE_HZ, VIBRATO_SCALE
 from .controls import NOISE as NOISE_GAIN
@@ -64,8 +64,8 @@ def synthesise(synth: State, frame: State, table: State, control: Samples, out: 
         voice = synth.voices[index]
         _follow(voice, synth.frame, index, shift, control)
         if voice.level or voice.bank.sounding:
-            fade, count = synth.fade_hops / CROSS_FADE_HOPS, audible_partials(voice.bank, voice.f0_hz)
-            count = timbre.shape(voice.timbre, table, fade, voice.f0_hz, voice.level, count, control)
+            fade = synth.fade_hops / CROSS_FADE_HOPS
+            count = timbre.shape(voice.timbre, table, fade, voice.f0_hz, voice.level, voice.bank.top_hz, control)
             render(voice.bank, voice.f0_hz, voice.timbre.amplitudes[:count], synth.frame.note[index] != voice.note, out)
             voice.note = synth.frame.note[index]
             power += voice.level**2

@@ -7,6 +7,7 @@ import math
 import numpy as np
 from numpy import float32, float64
 
+from .bank import FADE_START, top_fade
 from .base import TINY, Samples, State, realtime, record, smoothing_step
 from .controls import BRIGHTNESS, FIRST_PARTIAL, MORPH, ODD_EVEN
 from .sizes import HOP_RATE_HZ, MAX_PARTIALS, TRACKED_PARTIALS
@@ -45,7 +46,10 @@ def start(timbre: State) -> None:
 
 @realtime
 def start_cross_fade(timbre: State) -> None:
-    copy(timbre.preset[:], timbre.old_preset[:])
+    """A blend of two presets has less than unit power, and a fade that began from that would start with a jump."""
+    scale = float32(1.0 / math.sqrt(energy(timbre.preset[:]) + TINY))
+    for k in range(MAX_PARTIALS):
+        timbre.old_preset[k] = scale * timbre.preset[k]
 
 
 @realtime
@@ -69,11 +73,12 @@ def listen(timbre: State, partials: Samples) -> None:
 
 
 @realtime
-def shape(timbre: State, table: State, fade: float, f0_hz: float, level: float, count: int, control: Samples) -> int:
-    """Fill `amplitudes` for this RMS `level`, with at most `count` partials. Returns how many there are.
+def shape(timbre: State, table: State, fade: float, f0_hz: float, level: float, top_hz: float, control: Samples) -> int:
+    """Fill `amplitudes` for this RMS `level`, with the partials below `top_hz`. Returns how many there are.
 
     `fade` is how much of the previous preset is still heard.
     """
+    count = min(int(top_hz / f0_hz), MAX_PARTIALS)
     if fade == 0.0 and control[MORPH] == 0.0:
         count = min(count, table.partial_count)
     preset, amplitudes = timbre.preset[:count], timbre.amplitudes[:count]
@@ -84,10 +89,21 @@ def shape(timbre: State, table: State, fade: float, f0_hz: float, level: float, 
     _tilt(amplitudes, timbre.carried, 0.0)
     _mix(amplitudes, timbre.own[:], control[MORPH])
     _tilt(amplitudes, control[BRIGHTNESS], control[ODD_EVEN])
-    scale, gains = float32(level * math.sqrt(2.0 / (energy(amplitudes) + TINY))), control[FIRST_PARTIAL:]
+    scale = float32(level * math.sqrt(2.0 / (_heard_energy(amplitudes, f0_hz / top_hz) + TINY)))
+    gains = control[FIRST_PARTIAL:]
     for k in range(count):
         amplitudes[k] *= scale * gains[k]
     return count
+
+
+@realtime
+def _heard_energy(amplitudes: Samples, share_of_top: float) -> float:
+    """Upper partials count as the bank fades them, or the level would step each time one crossed the top."""
+    unfaded = min(max(int(FADE_START / share_of_top), 1), amplitudes.size)
+    total = energy(amplitudes[:unfaded])
+    for k in range(unfaded, amplitudes.size):
+        total += (amplitudes[k] * top_fade((k + 1) * share_of_top)) ** 2
+    return total
 
 
 @realtime
