@@ -35,7 +35,8 @@ class Thinned:
     """Every `stride`-th row of a stream. The stride doubles whenever more than MOST_COLUMNS are held."""
 
     def __init__(self, stride: int = 1) -> None:
-        self.stride, self.rows, self._seen = stride, np.empty(0), 0
+        self.stride, self._seen = stride, 0
+        self.rows: np.ndarray = np.empty(0)
 
     def add(self, rows: np.ndarray) -> None:
         kept = rows[-self._seen % self.stride :: self.stride]

@@ -45,7 +45,7 @@ def render(
     from rtsynth.files.audio import CHUNK_SAMPLES, open_audio
     from rtsynth.files.midi import read_midi
     from rtsynth.files.output import audio_output
-    from rtsynth.plot import plot_output
+    from rtsynth.plot import Process, plot_output
 
     values = options.parse_settings(settings)
     timeline = read_midi(automation) if automation else []
@@ -56,7 +56,7 @@ def render(
         audio_output(output, audio.rate_hz, length=audio.length, inputs=inputs) as write,
     ):
         core = Core(audio.rate_hz, preset, source, voices, values)
-        process = Automation(core, timeline).process if timeline else core.process
+        process: Process = Automation(core, timeline).process if timeline else core.process
         if picture:
             process = picture.watching(process, core.take_frames)
         with progress_bar(f"Rendering {recording.name}", audio.length) as advance:

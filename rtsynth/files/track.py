@@ -39,7 +39,7 @@ class TrackWriter:
         rows = zip(*(column.tolist() for column in columns), strict=True)
         ends = map(_partial_cells, kept["partials"][frame, voice]) if self._partials else [""] * frame.size
         for row, end in zip(rows, ends, strict=True):
-            self._file.write("{:.5f},{},{:.3f},{:.2f}{}\n".format(*row, end))
+            self._file.write("{:.5f},{},{:.3f},{:.2f}".format(*row) + end + "\n")
         self.rows += frame.size
 
 
