@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.presets import distance_db, held_out_errors_db
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.fit import fit_preset
 from rtsynth.instruments.notes import note_to_hz
@@ -48,6 +49,35 @@ def test_dynamics_come_from_the_differences_in_level():
     takes = [played(62, [0, second_db], gain_db) for second_db, gain_db in [(-24, -35), (-12, -20), (-12, -21)]]
     partials = fitted(*takes, played(62, [0, -3], -10)).partials
     assert (partials.soft, partials.ordinary, partials.loud) == ({62: (0, -24)}, {62: (0, -12)}, {62: (0, -3)})
+
+
+def test_one_dynamic_gives_soft_and_loud_from_the_trend_within_a_note():
+    takes = [played(62, [0, -20 + swell_db, -30 + swell_db], -20 + swell_db) for swell_db in (-1, 0, 1)]
+    partials = fitted(*takes).partials
+    assert partials.soft[62] == pytest.approx([0, -30, -40], abs=1)
+    assert partials.loud[62] == pytest.approx([0, -16, -26], abs=1)
+
+
+def test_even_notes_of_different_level_and_tone_invent_no_dynamics():
+    partials = fitted(played(62, [0, -20], -24), played(64, [0, -3], -20)).partials
+    assert (partials.soft, partials.loud) == ({}, {})
+
+
+def test_a_string_ringing_on_does_not_make_soft_playing_a_sine():
+    takes = [played(62, [0, -3]), played(62, [0, -3]), played(62, [0, -50], -35)]
+    assert fitted(*takes).partials.soft == {62: (0, -18)}
+
+
+def test_a_rough_stroke_is_not_measured_a_twelfth_down_but_a_strong_third_partial_is_kept():
+    assert len(played(60, [-60, -14, 0, -18, -23, -2])) == 0
+    assert len(played(60, [-20, -20, 0, -25, -25, -2])) > 0
+
+
+def test_the_benchmark_measures_only_pitches_that_were_held_out():
+    odd, even = [0, -6], [0, -18]
+    heard = Observations.join([played(note, odd if note % 2 else even) for note in range(60, 64)])
+    assert distance_db(odd, even) == pytest.approx(8, abs=0.2)
+    assert np.array(list(held_out_errors_db(heard))) == pytest.approx(np.full((4, 3), 8), abs=1)
 
 
 def test_a_resonance_is_found_at_its_frequency():

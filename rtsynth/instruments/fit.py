@@ -7,8 +7,9 @@ import numpy as np
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.body import fit_body
 from rtsynth.instruments.notes import Floats, hz_to_note
-from rtsynth.instruments.observe import STEP_S, Observations
+from rtsynth.instruments.observe import MIN_TONAL_SHARE, STEP_S, Observations
 from rtsynth.instruments.preset import BODY_RANGE_DB, FORMAT, HIGHEST_NOTE, SILENT_DB, Noise, Partials, Preset
+from rtsynth.instruments.swell import swell_slopes
 from rtsynth.instruments.table import BLEND_POWER
 from rtsynth.kernels.sizes import MAX_PARTIALS, TABLE_LOWEST_NOTE
 
@@ -22,11 +23,12 @@ ORDINARY_PERCENTILE = 60  # of a note's levels; above the median, since every ta
 ORDINARY_DB = (-6.0, 6.0)  # round that level
 SOFT_DB = (-24.0, -6.0)
 LOUD_DB = (3.0, 24.0)
+TYPICAL_SOFT_DB, TYPICAL_LOUD_DB = -10.0, 4.0  # just inside those spans: a trend is not trusted much further
+MOST_CHANGE_DB = 15.0  # in a partial; more is a string ringing on after the bow has left, not soft playing
 
 TYPICAL_PERCENT = 75  # of a note's moments make its row; the rest are squeaks, scrapes and odd takes
 FLOOR_DB = -80.0
 AUDIBLE_DB = -60.0  # a row ends at its last partial above this
-MIN_TONAL_SHARE = 0.1  # of a band's power; below it, subtracting the noise leaves only the estimate's own error
 NOISE_POINTS_PER_OCTAVE = 2
 NOISE_LOW_CUT_DB = 24.0  # an octave under the lowest partial, where noise cannot be told from the room's rumble
 
@@ -47,9 +49,9 @@ def fit_preset(observations: Observations, name: str, description: str = "", cre
         description=description,
         credit=credit,
         partials=Partials(
-            soft=_whole_db(_dynamic(notes, rows, SOFT_DB)),
+            soft=_whole_db(_dynamic(notes, rows, SOFT_DB, TYPICAL_SOFT_DB)),
             ordinary=_whole_db(rows),
-            loud=_whole_db(_dynamic(notes, rows, LOUD_DB)),
+            loud=_whole_db(_dynamic(notes, rows, LOUD_DB, TYPICAL_LOUD_DB)),
         ),
         body={hz: max(round(db, 1), -BODY_RANGE_DB) for hz, db in fit_body(rows).items()},
         noise=_noise(Observations.join(list(ordinary.values()))),
@@ -106,19 +108,28 @@ def _whole_db(rows: Rows) -> dict[int, tuple[float, ...]]:
     return {note: tuple(float(round(db)) for db in row) for note, row in rows.items()}
 
 
-def _dynamic(notes: dict[int, Observations], ordinary: Rows, span_db: tuple[float, float]) -> Rows:
-    """A row an octave: its middle note's ordinary row, changed as this dynamic changes that octave's notes."""
-    played = {note: _played(notes[note], span_db) for note in ordinary}
-    covered = [note for note in ordinary if len(played[note]) >= MIN_OBSERVATIONS]
+def _dynamic(notes: dict[int, Observations], ordinary: Rows, span_db: tuple[float, float], typical_db: float) -> Rows:
+    """A row an octave: its middle note's ordinary row, changed as this dynamic changes that octave's notes.
+
+    An octave that was never held at this dynamic continues the trend within its notes to `typical_db`.
+    """
     rows = {}
-    for octave in sorted({note // 12 for note in covered}):
-        members = [note for note in covered if note // 12 == octave]
-        changes_db = [_levels_db(played[note]) - _levels_db(_played(notes[note], ORDINARY_DB)) for note in members]
-        change_db = np.average(changes_db, axis=0, weights=[len(played[note]) for note in members])
-        middle = members[len(members) // 2]
-        row_db = ordinary[middle] + change_db[: len(ordinary[middle])]
+    for octave in sorted({note // 12 for note in ordinary}):
+        members = [note for note in ordinary if note // 12 == octave]
+        if covered := [note for note in members if len(_played(notes[note], span_db)) >= MIN_OBSERVATIONS]:
+            middle, change_db = covered[len(covered) // 2], _change_db([notes[note] for note in covered], span_db)
+        elif (slopes := swell_slopes([notes[note] for note in members])) is not None:
+            middle, change_db = members[len(members) // 2], slopes * typical_db
+        else:
+            continue
+        row_db = ordinary[middle] + np.clip(change_db[: len(ordinary[middle])], -MOST_CHANGE_DB, MOST_CHANGE_DB)
         rows[middle] = np.maximum(row_db - row_db.max(), FLOOR_DB)
     return rows
+
+
+def _change_db(notes: list[Observations], span_db: tuple[float, float]) -> Floats:
+    changes_db = [_levels_db(_played(note, span_db)) - _levels_db(_played(note, ORDINARY_DB)) for note in notes]
+    return np.average(changes_db, axis=0, weights=[len(_played(note, span_db)) for note in notes])
 
 
 def _noise(heard: Observations) -> Noise:

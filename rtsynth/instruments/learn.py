@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from pydantic import ValidationError
 
 from rtsynth.core import Core
 from rtsynth.errors import RtsynthError
@@ -14,7 +15,7 @@ from rtsynth.files.audio import Samples, read_audio
 from rtsynth.instruments.fit import fit_preset
 from rtsynth.instruments.notes import Floats, note_name
 from rtsynth.instruments.observe import STEP_S, Observations, observe
-from rtsynth.instruments.preset import Preset
+from rtsynth.instruments.preset import FORMAT, Preset
 from rtsynth.sources import find_source
 
 SOURCES_TRIED = ("violin", "cello", "bass")  # between them, every pitch that the tracker follows
@@ -41,9 +42,15 @@ class Report:
 
 
 def learn_preset(
-    paths: Iterable[str | Path], name: str, description: str = "", credit: str = "", source: str | None = None
+    paths: Iterable[str | Path],
+    name: str,
+    description: str = "",
+    credit: str = "",
+    source: str | None = None,
+    advance: Callable[[int], None] = lambda recordings: None,
 ) -> tuple[Preset, Report]:
     """Measure the recordings, which should share one recording gain. `source` narrows the range of pitches."""
+    _check_text(name=name, description=description, credit=credit)
     sources = (find_source(source).name,) if source else SOURCES_TRIED
     found: dict[Path, Observations] = {}
     skipped: dict[Path, str] = {}
@@ -52,15 +59,29 @@ def learn_preset(
             found[path] = observe_file(path, sources)
         except RtsynthError as error:
             skipped[path] = str(error)
+        advance(1)
     if skipped and not found:
-        raise RtsynthError(f"There is nothing to learn from. {next(iter(skipped.values()))}")
+        among = f" in any of the {len(skipped)} recordings" if len(skipped) > 1 else ""
+        raise RtsynthError(f"There is nothing to learn from{among}. {next(iter(skipped.values()))}")
     preset = fit_preset(Observations.join(list(found.values())), name, description, credit)
+    for path in [path for path, heard in found.items() if not np.isin(heard.notes, [*preset.partials.ordinary]).any()]:
+        skipped[path] = f'"{path}" is too short, or too faint beside the others. Hold each note, at one gain.'
+        del found[path]
     return preset, Report(
         notes=tuple(sorted(preset.partials.ordinary)),
         dynamics=tuple(dynamic for dynamic, rows in preset.partials if rows),
         steady_s={path: len(observations) * STEP_S for path, observations in found.items()},
         skipped=skipped,
     )
+
+
+def _check_text(**text: str) -> None:
+    """Refuse now what the preset would refuse after all the measuring."""
+    try:
+        Preset.model_validate({"format": FORMAT, "partials": {"ordinary": {"A4": [0]}}, **text})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise RtsynthError(f"The preset's {fault['loc'][0]} does not fit: {fault['msg']}. Give another.") from None
 
 
 def observe_file(path: Path, sources: Sequence[str] = SOURCES_TRIED) -> Observations:

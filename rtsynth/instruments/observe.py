@@ -23,8 +23,11 @@ RETUNING_CENTS = np.arange(-24, 25, 1.5)  # a 40th partial leaves its lobe when 
 HIGHEST_HZ = 16_000.0  # converters and codecs cut in above this
 USABLE_SHARE_OF_RATE = 0.45
 MAX_NOISE_SHARE = 0.2  # noisier than this is not one tone at the tracked pitch
+MIN_TONAL_SHARE = 0.1  # of a band's power; below it, subtracting the noise leaves only the estimate's own error
 MIN_OWN_SHARE = 0.003  # with less power off every second (or third) partial, the real pitch is that much higher
 MIN_OWN_SHARE_FAR = 0.1  # likewise for every fourth, fifth...: so many more bands gather far more stray sound
+ROUGH_OWN_SHARE = 0.2  # a rough stroke puts up to this much between the partials of the real pitch, a twelfth up
+NO_FUNDAMENTAL_SHARE = 3e-4  # which tells such a stroke from a real note with a strong third partial
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,11 @@ class Observations:
     @property
     def level_db(self) -> Floats:
         return 10 * np.log10(self.power.sum(axis=1))
+
+    @property
+    def tone(self) -> Floats:
+        """The power of the partials alone."""
+        return np.maximum(self.power - self.noise, MIN_TONAL_SHARE * self.power)
 
     @staticmethod
     def join(parts: Sequence[Observations]) -> Observations:
@@ -114,6 +122,9 @@ def _retuned(spectrum: Floats, hz: Floats, pitch_hz: float, count: int) -> float
 
 def _is_one_tone(power: Floats, noise: Floats) -> bool:
     total = power.sum()
-    own = [total - power[multiple - 1 :: multiple].sum() for multiple in range(2, len(power) + 1)]
-    too_low = min(own[:2]) <= MIN_OWN_SHARE * total or min(own[2:]) <= MIN_OWN_SHARE_FAR * total
-    return bool(noise.sum() < MAX_NOISE_SHARE * total and not too_low)
+    if not total > 0:
+        return False
+    own = [1 - power[multiple - 1 :: multiple].sum() / total for multiple in range(2, len(power) + 1)]
+    too_low = min(own[:2]) <= MIN_OWN_SHARE or min(own[2:]) <= MIN_OWN_SHARE_FAR
+    rough = own[1] <= ROUGH_OWN_SHARE and power[0] <= NO_FUNDAMENTAL_SHARE * total
+    return bool(noise.sum() < MAX_NOISE_SHARE * total and not too_low and not rough)

@@ -1,0 +1,36 @@
+"""Find the recordings to learn from, among the files and folders that were named."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from rtsynth.errors import RtsynthError
+
+AUDIO_SUFFIXES = {".wav", ".w64", ".rf64", ".aif", ".aiff", ".aifc", ".caf", ".au", ".flac", ".ogg", ".opus", ".mp3"}
+UNREADABLE_SUFFIXES = {".m4a", ".aac", ".wma"}  # taken too, so that the report says why they were skipped
+
+
+def find_recordings(named: Iterable[str | Path]) -> list[Path]:
+    """Each file, and the audio files in and under each folder, once each."""
+    found: dict[str, Path] = {}
+    for path in map(Path, named):
+        if not os.path.exists(path):
+            raise RtsynthError(f'There is no file or folder "{path}". Check its name.')
+        for file in _audio_under(path) if path.is_dir() else [path]:
+            found.setdefault(os.path.realpath(file), file)
+    return list(found.values())
+
+
+def _audio_under(folder: Path) -> list[Path]:
+    files = sorted(
+        file
+        for file in folder.rglob("*")
+        if file.suffix.lower() in AUDIO_SUFFIXES | UNREADABLE_SUFFIXES
+        and os.path.isfile(file)
+        and not any(part.startswith(".") for part in file.relative_to(folder).parts)
+    )
+    if not files:
+        raise RtsynthError(f'The folder "{folder}" holds no recordings. Use WAV, AIFF, FLAC, Ogg or MP3 files.')
+    return files
