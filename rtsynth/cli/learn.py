@@ -1,0 +1,55 @@
+"""`rtsynth learn`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rtsynth.sources import SOURCES
+
+RecordingsArgument = Annotated[
+    list[Path], typer.Argument(metavar="RECORDINGS...", help="Files or folders: one player's notes or phrases.")
+]
+OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="PRESET.yaml", help="The preset to write.")]
+NameOption = Annotated[
+    str | None, typer.Option("--name", metavar="TEXT", help="The preset's name.", show_default="the file's")
+]
+DescriptionOption = Annotated[str, typer.Option("--description", metavar="TEXT", help="How it sounds.")]
+CreditOption = Annotated[str, typer.Option("--credit", metavar="TEXT", help="Who made the recordings.")]
+RangeOption = Annotated[
+    str | None,
+    typer.Option(
+        "--source",
+        metavar="NAME",
+        help=f"Look for pitches only in this range, which is quicker: {', '.join(SOURCES)}.",
+        show_default="any pitch",
+    ),
+]
+
+
+def learn(
+    recordings: RecordingsArgument,
+    output: OutputOption,
+    name: NameOption = None,
+    description: DescriptionOption = "",
+    credit: CreditOption = "",
+    source: RangeOption = None,
+) -> None:
+    """Make a preset from recordings of an instrument. They need no labels."""
+    from rtsynth.cli.progress import progress_bar
+    from rtsynth.errors import RtsynthError
+    from rtsynth.files.output import atomic_output
+    from rtsynth.instruments.learn import learn_preset
+    from rtsynth.instruments.library import SUFFIXES, user_folder
+    from rtsynth.instruments.recordings import find_recordings
+    from rtsynth.instruments.writer import preset_to_yaml
+
+    paths = find_recordings(recordings)
+    with atomic_output(output, inputs=paths) as temporary:
+        if output.suffix.lower() not in SUFFIXES:  # a forgotten name after -o must not cost the first recording
+            raise RtsynthError(f'"{output}" is not a name for a preset. End it in .yaml.')
+        with progress_bar("Learning", len(paths)) as advance:
+            preset, report = learn_preset(paths, name or output.stem, description, credit, source, advance)
+        temporary.write_text(preset_to_yaml(preset), encoding="utf-8")
+    print(*report.lines(), sep="\n")
+    print(f"Wrote {output}. Give it to --preset, or keep it in {user_folder()} to use it by name.")
