@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: demo test bench lint
+.PHONY: demo test bench lint presets
 
 demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
@@ -16,6 +16,9 @@ test: $(VENV)/.installed-dev
 bench: $(VENV)/.installed-bench
 	@sh scripts/install-system.sh portaudio jackd
 	"$(BIN)/python" -m benchmarks $(ARGS)
+
+presets: $(VENV)/.installed
+	RTSYNTH="$(BIN)/rtsynth" sh scripts/learn-presets "$(CORPUS)"
 
 lint: $(VENV)/.installed-dev
 	"$(BIN)/ruff" check .

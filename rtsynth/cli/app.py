@@ -8,6 +8,7 @@ from typer.core import TyperGroup
 from rtsynth.cli.controls import controls
 from rtsynth.cli.demo import demo
 from rtsynth.cli.devices import devices
+from rtsynth.cli.learn import learn
 from rtsynth.cli.play import play
 from rtsynth.cli.presets import presets
 from rtsynth.cli.render import render
@@ -36,5 +37,5 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(play)
-for command in (demo, devices, presets, controls, render, synth, track):
+for command in (demo, devices, presets, controls, render, synth, track, learn):
     app.command()(command)
