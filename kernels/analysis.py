@@ -13,11 +13,11 @@ from .candidates import CANDIDATES, LONGEST, PER_WINDOW, is_due, propose
 from .fbc import decide
 from .gate import GATE
 from .history import past
-from .level import SHORTEST_SPAN, whole_period_rms
+from .level import SHORTEST_SPAN, smoothed, whole_period_rms
 from .line import LINE, end_note
 from .partials import PARTIALS, follow_partials, start_note
 from .resampler import RESAMPLER, resample
-from .review import fills_window, review
+from .review import REVIEW, fills_window, review
 from .sizes import HOP
 from .steady import STEADY, steadied
 from .stroke import STROKE, stroke_level
@@ -31,6 +31,7 @@ ANALYSIS = record(
     candidates=CANDIDATES,
     gate=GATE,
     line=LINE,
+    review=REVIEW,
     steady=STEADY,
     partials=PARTIALS,
     stroke=STROKE,
@@ -66,7 +67,7 @@ def _find_pitch(analysis: State, gate_db: float, frame: State) -> None:
     else:
         end_note(line)
     if is_due(found, LONGEST):
-        review(line, found.spectra[LONGEST], found.hz[LONGEST * PER_WINDOW])
+        review(analysis.review, line, found.spectra[LONGEST], found.hz[LONGEST * PER_WINDOW])
     gate.update(analysis.gate, past(analysis.bands.bright), line, frame.input_level)
     period = steadied(analysis.steady, past(analysis.bands.plain), line) if line.period else 0.0
     frame.f0_hz[0] = line.rate_hz / period if analysis.gate.is_open else 0.0
@@ -84,6 +85,6 @@ def _find_levels(analysis: State, frame: State) -> None:
         start_note(partials, line.notes, frame.partials[0])
     if sounds and is_due(analysis.candidates, LONGEST) and fills_window(line, spectrum):
         follow_partials(partials, spectrum, frame.f0_hz[0], frame.partials[0])
-    frame.level[0] = frame.input_level * math.sqrt(partials.share) if sounds else 0.0
+    frame.level[0] = smoothed(frame.level[0], frame.input_level * math.sqrt(partials.share), period) if sounds else 0.0
     above_floor = analysis.loud_enough and gate.is_clear(analysis.gate)
     frame.stroke = stroke_level(analysis.stroke, frame.input_level, above_floor, sounds)

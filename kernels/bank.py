@@ -14,7 +14,7 @@ from numpy import float32, float64, int64
 from .base import Samples, State, realtime, record
 from .sizes import MAX_HOP, MAX_PARTIALS
 
-LEAP_SHARE = 0.5  # of a hop: a leap lands this soon, which is as quick as it can be without a click
+LEAP_SHARE = 0.2  # of a hop: a leap lands this soon, which is as quick as it can be without a click
 FADE_START = 0.8  # of the top frequency: partials fade from here, so none pops in or out under vibrato
 TOP_HZ = 20_000.0
 TOP_SHARE = 0.47  # of the sample rate: leaves room under Nyquist for the ramps' sidebands

@@ -42,6 +42,8 @@ LENGTH_COST = 0.026  # misfit an octave: of two candidates that fit alike, the h
 CLEAN = 0.023  # misfits well under this are all equally good
 DOUBT = 0.47  # evidence lost each hop, so that a rival that is only a little better never wins
 KIN_DOUBT = 0.6  # more for a multiple of the held period, which fits whenever that does
+FAR_DOUBT = 1.2  # more for each octave that a leap is wider than...
+NEAR_OCTAVES = 0.8  # ...this, since wide leaps are rare and slips onto a high partial are not
 LEAP_EVIDENCE = 1.8
 SETTLED_EVIDENCE = 3.3  # times more inside a note than just after a sharp change
 FORGET = 0.5  # what is left of a rival's evidence after a hop without it
@@ -92,13 +94,20 @@ def _leap(line: State, bands: State, candidates_hz: Samples) -> None:
     if rival == 0.0:
         line.rival_evidence *= FORGET
         return
-    doubt = DOUBT + (KIN_DOUBT if multiple_of(rival, line.period) else 0.0)
     so_far = line.rival_evidence if same_note(rival, line.rival_period) else 0.0
     line.rival_period = rival
-    line.rival_evidence = max(so_far + math.log((held + CLEAN) / (misfit + CLEAN)) - doubt, 0.0)
+    line.rival_evidence = max(so_far + math.log((held + CLEAN) / (misfit + CLEAN)) - _doubt(line, rival), 0.0)
     needed = LEAP_EVIDENCE * (SETTLED_EVIDENCE if is_settled(line) else 1.0)
     if line.rival_evidence > (needed if line.period else START_EVIDENCE):
         begin_note(line, rival, misfit)
+
+
+@realtime
+def _doubt(line: State, rival: float) -> float:
+    if line.period == 0.0:
+        return DOUBT
+    octaves = abs(math.log2(rival / line.period))
+    return DOUBT + (KIN_DOUBT if multiple_of(rival, line.period) else 0.0) + FAR_DOUBT * max(octaves - NEAR_OCTAVES, 0.0)
 
 
 @realtime
@@ -116,7 +125,8 @@ def _best_rival(line: State, bands: State, candidates_hz: Samples, worst: float)
             times, _ = _fraction_that_fits(line, bands, period, misfit, 1.0)
             period /= times
         cost = misfit + LENGTH_COST * math.log2(period)
-        if cost < best_cost and not same_note(period, line.period):
+        refuted = is_settled(line) and same_note(period, line.refuted_period)
+        if cost < best_cost and not (refuted or same_note(period, line.period)):
             best, best_misfit, best_cost = period, misfit, cost
     return best, best_misfit
 
@@ -125,7 +135,8 @@ def _best_rival(line: State, bands: State, candidates_hz: Samples, worst: float)
 def _fraction_that_fits(line: State, bands: State, period: float, misfit: float, bar: float) -> tuple[int, float]:
     """By what `period` can be divided and fit about as well (1 if by nothing), and how surely, from 0 to 1."""
     needed = bar * (OWN_SHARE + OWN_MISFIT * misfit)
-    if line.note_hops < RING_HOPS and multiple_of(period, line.last_period) > 1:
+    rings = line.note_hops < RING_HOPS and multiple_of(period, line.last_period) > 1
+    if rings or multiple_of(period, line.period) > 1:
         needed = max(needed, min(RING_USUAL * line.usual_misfit, RING_MOST))
     for times in (2, 3, 5):
         if in_range(line, period / times):

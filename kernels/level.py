@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from .base import Samples, realtime
+from .sizes import HOP
 from .vectors import energy
 
 SHORTEST_SPAN = 128  # samples: 2.7 ms
@@ -16,3 +17,9 @@ def whole_period_rms(samples: Samples, period: float) -> float:
     span = period * math.ceil(SHORTEST_SPAN / period)
     whole = int(span)
     return math.sqrt((energy(samples[:whole]) + (span - whole) * samples[whole] ** 2) / span)
+
+
+@realtime
+def smoothed(before: float, level: float, period: float) -> float:
+    """A level that moved within a period would distort the tone, so a low note's is smoothed over about one."""
+    return before + (level - before) / (1.0 + max(period - SHORTEST_SPAN, 0.0) / HOP) if before else level

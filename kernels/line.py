@@ -11,7 +11,8 @@ from .base import State, realtime, record
 
 SAME_NOTE = 0.036  # of the period: a little over half a semitone
 SHORTEST_SPAN = 130.0  # samples compared by the period check; fewer, and one resonance passes for a pitch
-SPAN_PERIODS = 0.84
+SPAN_PERIODS = 0.95
+SPAN_LONGEST = 0.35  # of the longest period: on a low instrument a resonance rings on between the string's pulses
 NOISY_SPAN = 1600.0  # more samples for each unit of usual misfit: in a noisy room it pays to listen longer
 SETTLED_HOPS = 20.0  # a note that has lasted this long is no blip
 
@@ -20,6 +21,7 @@ LINE = record(
     misfit=float64,
     usual_misfit=float64,  # of this player in this room
     last_period=float64,  # of the note before, which may still ring
+    refuted_period=float64,  # what the long window has corrected in this note
     rival_period=float64,
     rival_evidence=float64,
     rise_evidence=float64,
@@ -44,8 +46,17 @@ def begin_note(line: State, period: float, misfit: float) -> None:
     if line.note_hops > SETTLED_HOPS:
         line.last_period = line.period
     line.period, line.misfit = period, misfit
-    line.rival_evidence = line.rise_evidence = line.verdict_evidence = 0.0
+    line.rival_evidence = line.rise_evidence = line.verdict_evidence = line.refuted_period = 0.0
     line.lost_hops = line.note_hops = line.steady_hops = 0
+    line.notes += 1
+
+
+@realtime
+def correct_note(line: State, period: float) -> None:
+    """The same note at another pitch. It counts as settled, or the short windows would undo the correction."""
+    line.refuted_period = line.period
+    line.period, line.steady_hops = period, max(line.steady_hops, int(SETTLED_HOPS) + 1)
+    line.rival_evidence = line.verdict_evidence = 0.0
     line.notes += 1
 
 
@@ -66,7 +77,7 @@ def in_range(line: State, period: float) -> bool:
 
 @realtime
 def span_for(line: State, period: float) -> int:
-    return int(max(SHORTEST_SPAN, SPAN_PERIODS * period) + NOISY_SPAN * line.usual_misfit)
+    return int(max(SHORTEST_SPAN, SPAN_LONGEST * line.longest_period, SPAN_PERIODS * period) + NOISY_SPAN * line.usual_misfit)
 
 
 @realtime

@@ -18,7 +18,7 @@ JUDGED_TOP_HZ = 10000.0
 FULL_RATIO = 0.23  # of its two neighbours' sum: a partial this strong counts in full. A rough bow's reach 0.1
 VALLEY_WEIGHT = 1.5  # a partial counts for what it has above this many times the noise beside it
 FAINT = 0.022  # times the strongest partial: stretches of spectrum weaker than this get little say
-UPPER_DISCOUNT = 0.03  # less say for each partial further up, where noise takes over
+NOISY = 1.5  # and so do those that stand less than this many times their valley
 WIDE_TRUST = 0.9  # the unfiltered band shows a lone fundamental best, but also most of the room
 
 
@@ -39,35 +39,37 @@ def own_share(bands: State, period: float, misfit: float, times: int, span: int,
 def own_partials(spectrum: State, f0_hz: float, times: int) -> float:
     """From 0 to 1: how well the partials of `f0_hz` that `times * f0_hz` lacks stand up beside those it has."""
     magnitude, spacing = spectrum.magnitude[: spectrum.bins], f0_hz / spectrum.bin_hz
-    count = min(JUDGED_PARTIALS, int(min(JUDGED_TOP_HZ / f0_hz, (spectrum.bins - 2) / spacing - times)))
+    count = min(JUDGED_PARTIALS * times // 2, int(min(JUDGED_TOP_HZ / f0_hz, (spectrum.bins - 2) / spacing - times)))
     found = say = 0.0
     for k in range(1, count + 1):
         below = k - k % times
         if below < k:
-            own = _standing(magnitude, k, spacing)
-            beside = _standing(magnitude, below + times, spacing) + _standing(magnitude, below, spacing)
-            weight = (own + beside) / (own + beside + FAINT * spectrum.strongest + TINY) / (1.0 + UPPER_DISCOUNT * k)
+            own, valley = _standing(magnitude, k, spacing)
+            beside = _standing(magnitude, below + times, spacing)[0] + _standing(magnitude, below, spacing)[0]
+            weight = (own + beside) / (own + beside + FAINT * spectrum.strongest + NOISY * valley + TINY)
             found += weight * min(own / (FULL_RATIO * beside + TINY), 1.0)
             say += weight
     return found / (say + TINY)
 
 
 @realtime
-def _standing(magnitude: Samples, partial: int, spacing: float) -> float:
-    """How far a partial stands above the valleys on each side."""
-    if partial == 0:
-        return 0.0
-    centre = partial * spacing
-    at, left, right = int(centre), int(centre - 0.5 * spacing + 0.5), int(centre + 0.5 * spacing + 0.5)
-    valley = 0.5 * (magnitude[left] + magnitude[right])
-    return max(max(magnitude[at], magnitude[at + 1]) - VALLEY_WEIGHT * valley, 0.0)
+def salience(spectrum: State, f0_hz: float) -> tuple[float, float]:
+    """How strongly the partials of `f0_hz` stand out, for comparing pitches; and their share of all the power."""
+    magnitude, spacing = spectrum.magnitude[: spectrum.bins], f0_hz / spectrum.bin_hz
+    total = power = 0.0
+    for k in range(1, min(JUDGED_PARTIALS, int((spectrum.bins - 2) / spacing - 1)) + 1):
+        standing, _ = _standing(magnitude, k, spacing)
+        total += math.sqrt(standing / k)
+        power += standing**2
+    return total, power / (spectrum.power + TINY)
 
 
 @realtime
-def salience(spectrum: State, f0_hz: float) -> float:
-    """How strongly the lowest partials of `f0_hz` stand out, for comparing pitches that are not multiples."""
-    magnitude, spacing = spectrum.magnitude[: spectrum.bins], f0_hz / spectrum.bin_hz
-    total = 0.0
-    for k in range(1, min(JUDGED_PARTIALS, int((spectrum.bins - 2) / spacing - 1)) + 1):
-        total += math.sqrt(_standing(magnitude, k, spacing) / k)
-    return total
+def _standing(magnitude: Samples, partial: int, spacing: float) -> tuple[float, float]:
+    """How far a partial stands above the valleys on each side, and how high they lie."""
+    if partial == 0:
+        return 0.0, 0.0
+    centre = partial * spacing
+    at, left, right = int(centre), int(centre - 0.5 * spacing + 0.5), int(centre + 0.5 * spacing + 0.5)
+    valley = 0.5 * (magnitude[left] + magnitude[right])
+    return max(max(magnitude[at], magnitude[at + 1]) - VALLEY_WEIGHT * valley, 0.0), valley

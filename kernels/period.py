@@ -14,6 +14,7 @@ from .base import TINY, Samples, realtime
 
 STEPS_PER_PERIOD = 64  # the search moves by about a quarter of a semitone, or one sample
 MOST_STEPS = 4
+_FINER = 2
 _LANES = 32  # spans are whole multiples of this, which leaves the vector loop no remainder
 
 
@@ -31,11 +32,21 @@ def misfit(samples: Samples, lag: int, span: int) -> float:
 @realtime
 def search(samples: Samples, period: float, span: int) -> tuple[float, float]:
     """The best period near `period`, and its misfit. That is 1 if no dip lies within reach."""
-    return descend(samples, period, span, max(1, int(period / STEPS_PER_PERIOD)))
+    return _descend(samples, period, span, max(1, int(period / STEPS_PER_PERIOD)))
 
 
 @realtime
-def descend(samples: Samples, period: float, span: int, step: int) -> tuple[float, float]:
+def refine(samples: Samples, period: float, span: int) -> tuple[float, float]:
+    """As `search`, for a period that it has found: in ever smaller steps, down to one sample."""
+    step = int(period / STEPS_PER_PERIOD) // _FINER
+    while step > 1:
+        period, _ = _descend(samples, period, span, step)
+        step //= _FINER
+    return _descend(samples, period, span, 1)
+
+
+@realtime
+def _descend(samples: Samples, period: float, span: int, step: int) -> tuple[float, float]:
     """As `search`, in steps of this many samples."""
     lag = int(period + 0.5)
     behind, here = misfit(samples, lag - step, span), misfit(samples, lag, span)

@@ -6,13 +6,15 @@ been repeated often enough for the noise in the room.
 
 from __future__ import annotations
 
-from .base import TINY, State, realtime
-from .line import in_range, multiple_of, same_note
+from numpy import float64, int64
+
+from .base import TINY, State, realtime, record
+from .line import begin_note, correct_note, in_range, multiple_of, same_note
 from .octaves import own_partials, salience
 from .sizes import HOP
 
 WINDOW_FILLED = 0.62  # how much of the long window the note must fill
-TOO_FEW = 0.25  # own partials under this: the pitch is a fraction of the note
+TOO_FEW = 0.33  # own partials under this: the pitch is a fraction of the note
 ENOUGH = 0.55  # a lower pitch with own partials over this is the note
 THIRD_LEAN = 0.032  # more for each step down the series: an octave is the likelier slip
 TOP_LEAN = 0.35  # both bars fall toward the top of the range, where a pitch is more often some note's partial
@@ -21,7 +23,11 @@ VOTE_TO_FALL = 0.099  # ...or to a lower one
 OUTVOTE = 1.5  # an unrelated winner needs this many times the held pitch's salience
 EVIDENCE = 0.16
 EVIDENCE_USUAL = 2.4  # more for each unit of usual misfit
+STEADY_WINS = 8.0  # reviews in a row, about 40 ms
+TONAL_SHARE = 0.35
 _MIDDLE = 8  # the bars are as given three octaves under the top
+
+REVIEW = record(winner=float64, wins=int64)
 
 
 @realtime
@@ -30,24 +36,39 @@ def fills_window(line: State, spectrum: State) -> bool:
 
 
 @realtime
-def review(line: State, spectrum: State, winner_hz: float) -> None:
-    if line.period == 0.0 or not fills_window(line, spectrum):
-        return
+def review(state: State, line: State, spectrum: State, winner_hz: float) -> None:
+    """Call with each new long spectrum, and the pitch that won WGCDV's vote in it."""
     winner = line.rate_hz / winner_hz if winner_hz else line.period
+    state.winner, state.wins = winner, state.wins + 1 if same_note(winner, state.winner) else 0
+    _last_resort(state, line, spectrum, winner)
+    if line.period and fills_window(line, spectrum):
+        _correct(line, spectrum, winner)
+
+
+@realtime
+def _last_resort(state: State, line: State, spectrum: State, winner: float) -> None:
+    """A chord or a very rough note never passes the period check. Play the steady winner rather than a hole."""
+    if state.wins < STEADY_WINS or not (line.period == 0.0 or (line.lost_hops and same_note(winner, line.period))):
+        return
+    if in_range(line, winner) and salience(spectrum, line.rate_hz / winner)[1] > TONAL_SHARE:
+        if line.period == 0.0:
+            begin_note(line, winner, 1.0)
+        line.period, line.lost_hops = winner, 0
+
+
+@realtime
+def _correct(line: State, spectrum: State, winner: float) -> None:
     margin, verdict = _another_note(line, spectrum, winner)
     lean = (line.period / (_MIDDLE * line.shortest_period)) ** TOP_LEAN
     for times in (2, 3):
-        for lead, period in (
-            _too_low(line, spectrum, winner, times, lean),
-            _too_high(line, spectrum, winner, times, lean),
-        ):
+        higher, lower = _too_low(line, spectrum, winner, times, lean), _too_high(line, spectrum, winner, times, lean)
+        for lead, period in (higher, lower):
             if lead > margin:
                 margin, verdict = lead, period
     repeated = margin > 0.0 and same_note(verdict, line.verdict_period)
     line.verdict_period, line.verdict_evidence = verdict, margin + (line.verdict_evidence if repeated else 0.0)
     if line.verdict_evidence > EVIDENCE + EVIDENCE_USUAL * line.usual_misfit:
-        line.period, line.verdict_evidence = verdict, 0.0
-        line.notes += 1
+        correct_note(line, verdict)
 
 
 @realtime
@@ -76,7 +97,7 @@ def _another_note(line: State, spectrum: State, winner: float) -> tuple[float, f
     if multiple_of(winner, line.period) or multiple_of(line.period, winner):
         return 0.0, 0.0
     winner_hz = line.rate_hz / winner
-    theirs, ours = salience(spectrum, winner_hz), salience(spectrum, line.rate_hz / line.period)
+    theirs, ours = salience(spectrum, winner_hz)[0], salience(spectrum, line.rate_hz / line.period)[0]
     if (
         theirs < OUTVOTE * ours
         or min(own_partials(spectrum, winner_hz, 2), own_partials(spectrum, winner_hz, 3)) < ENOUGH

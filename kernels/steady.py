@@ -7,7 +7,7 @@ import math
 from numpy import float64, int64
 
 from .base import Samples, State, realtime, record
-from .period import descend
+from .period import refine
 from .sizes import HOP
 
 LEAST_LAG = 50  # samples: a high note is measured across several periods, or whole samples would be too coarse
@@ -25,7 +25,7 @@ STEADY = record(period=float64, slope=float64, note=int64)
 def steadied(steady: State, samples: Samples, line: State) -> float:
     """The period to play now, for a line that sounds."""
     periods = math.ceil(LEAST_LAG / line.period)
-    lag, misfit = descend(samples, periods * line.period, max(LEAST_SPAN, int(line.period)), 1)
+    lag, misfit = refine(samples, periods * line.period, max(LEAST_SPAN, int(line.period)))
     period = lag / periods if abs(lag / periods - line.period) < JITTER * line.period else line.period
     if line.notes != steady.note or abs(period - steady.period) > JITTER * period:
         steady.period, steady.slope, steady.note = period, 0.0, line.notes
