@@ -15,38 +15,38 @@ from .octaves import own_share
 from .period import search
 
 # Hold
-FOLLOW_MISFIT = 0.33  # above this the measured period is not trusted, and the last good one is held
+FOLLOW_MISFIT = 0.1  # above this the measured period is not trusted, and the last good one is held
 USUAL_STEP = 0.018  # the usual misfit averages about 50 hops
-BOUNDARY = 0.11  # a misfit this far above...
+BOUNDARY = 0.049  # a misfit this far above...
 BOUNDARY_USUAL = 3.2  # ...this many times the usual one is a sharp change: a note may begin here
-LOST_MISFIT = 0.62
-LOST_HOPS = 31.0  # a note outlasts a bow change or a scratch this long
+LOST_MISFIT = 0.41
+LOST_HOPS = 21.0  # a note outlasts a bow change or a scratch this long
 
 # Rise
-OWN_SHARE = 0.044  # a lower pitch must fit this much better than its octave. A rough bow's tones reach 0.04
-OWN_MISFIT = 0.47  # and this much more for each unit of its misfit, which noise makes uncertain
-ODD_BAR = 0.61  # less for a third or a fifth of the period, where a rough bow adds nothing
-RISE_BAR = 0.52  # and less for the note being held
+OWN_SHARE = 0.037  # a lower pitch must fit this much better than its octave. A rough bow's tones reach 0.04
+OWN_MISFIT = 1.0  # and this much more for each unit of its misfit, which noise makes uncertain
+ODD_BAR = 0.41  # less for a third or a fifth of the period, where a rough bow adds nothing
+RISE_BAR = 1.2  # and less for the note being held
 RISE_EVIDENCE = 1.6
 RING_HOPS = 370.0  # how long the last note may ring on, and share a false fundamental with this one
 RING_USUAL = 2.5  # such a fundamental must fit better by this many times the usual misfit...
 RING_MOST = 0.38  # ...up to this
 
 # Leap
-START_MISFIT = 0.23  # the worst fit that can start a note from silence
+START_MISFIT = 0.35  # the worst fit that can start a note from silence
 SILENCE_MISFIT = 0.47  # what a first note is compared with
 START_EVIDENCE = 3.6
-LEAP_MISFIT = 0.17  # the worst fit that can replace a note...
+LEAP_MISFIT = 0.39  # the worst fit that can replace a note...
 LEAP_USUAL = 2.5  # ...plus this many times the usual misfit
-LENGTH_COST = 0.026  # misfit an octave: of two candidates that fit alike, the higher wins
+LENGTH_COST = 0.039  # misfit an octave: of two candidates that fit alike, the higher wins
 CLEAN = 0.023  # misfits well under this are all equally good
 DOUBT = 0.47  # evidence lost each hop, so that a rival that is only a little better never wins
-KIN_DOUBT = 0.6  # more for a multiple of the held period, which fits whenever that does
+KIN_DOUBT = 0.4  # more for a multiple of the held period, which fits whenever that does
 FAR_DOUBT = 1.2  # more for each octave that a leap is wider than...
 NEAR_OCTAVES = 0.8  # ...this, since wide leaps are rare and slips onto a high partial are not
 LEAP_EVIDENCE = 1.8
 SETTLED_EVIDENCE = 3.3  # times more inside a note than just after a sharp change
-FORGET = 0.5  # what is left of a rival's evidence after a hop without it
+FORGET = 0.75  # what is left of a rival's evidence after a hop without it
 
 
 @realtime
@@ -107,7 +107,9 @@ def _doubt(line: State, rival: float) -> float:
     if line.period == 0.0:
         return DOUBT
     octaves = abs(math.log2(rival / line.period))
-    return DOUBT + (KIN_DOUBT if multiple_of(rival, line.period) else 0.0) + FAR_DOUBT * max(octaves - NEAR_OCTAVES, 0.0)
+    return (
+        DOUBT + (KIN_DOUBT if multiple_of(rival, line.period) else 0.0) + FAR_DOUBT * max(octaves - NEAR_OCTAVES, 0.0)
+    )
 
 
 @realtime

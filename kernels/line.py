@@ -77,7 +77,9 @@ def in_range(line: State, period: float) -> bool:
 
 @realtime
 def span_for(line: State, period: float) -> int:
-    return int(max(SHORTEST_SPAN, SPAN_LONGEST * line.longest_period, SPAN_PERIODS * period) + NOISY_SPAN * line.usual_misfit)
+    return int(
+        max(SHORTEST_SPAN, SPAN_LONGEST * line.longest_period, SPAN_PERIODS * period) + NOISY_SPAN * line.usual_misfit
+    )
 
 
 @realtime

@@ -6,6 +6,7 @@ import numpy as np
 
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.body import fit_body
+from rtsynth.instruments.evenness import evened
 from rtsynth.instruments.notes import Floats, hz_to_note
 from rtsynth.instruments.observe import MIN_TONAL_SHARE, STEP_S, Observations
 from rtsynth.instruments.preset import BODY_RANGE_DB, FORMAT, HIGHEST_NOTE, SILENT_DB, Noise, Partials, Preset
@@ -43,6 +44,7 @@ def fit_preset(observations: Observations, name: str, description: str = "", cre
             f"No pitch is held for {MIN_NOTE_S:g} s, so there is nothing to learn. Record one instrument's long notes."
         )
     rows = {note: _trimmed(_levels_db(heard)) for note, heard in ordinary.items()}
+    rows = {note: np.maximum(row, FLOOR_DB) for note, row in evened(rows).items()}
     return Preset(
         format=FORMAT,
         name=name,
