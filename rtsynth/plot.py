@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,8 +27,6 @@ LOWEST_TOP_HZ = 2000
 SIZE_INCHES, DOTS_PER_INCH = (10, 5.6), 100
 PITCH_COLOUR, PARTIAL_COLOUR = "#d55e00", "#56b4e9"  # told apart with any colour vision
 _FLOOR = 1e-6
-
-Process = Callable[[np.ndarray], np.ndarray]
 
 
 class Thinned:
@@ -84,19 +82,6 @@ class Plot:
         self._played.add(played)
         if heard is not None:
             self._heard.add(heard)
-
-    def watching(self, process: Process, take_frames: Callable[[], np.ndarray]) -> Process:
-        """`process`, with all that passes through it added to the plot."""
-
-        def watched(block: np.ndarray) -> np.ndarray:
-            out = np.empty_like(block)
-            for start in range(0, len(block), self._played.rate_hz):  # the engine holds only two seconds of frames
-                second = slice(start, start + self._played.rate_hz)
-                out[second] = process(block[second])
-                self.add(take_frames(), out[second], block[second])
-            return out
-
-        return watched
 
     def save(self, path: Path, file_format: str) -> None:
         from matplotlib.figure import Figure

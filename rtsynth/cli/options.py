@@ -31,6 +31,9 @@ ChannelOption = Annotated[
     int | None,
     typer.Option("--in", metavar="N", min=1, help="The file's channel to use, from 1.", show_default="a mix of all"),
 ]
+StudioOption = Annotated[
+    bool, typer.Option("--studio", help="Look ahead and correct whole notes: surer than live, and with no delay.")
+]
 PlotOption = Annotated[
     Path | None,
     typer.Option("--plot", metavar="FILE", help="Draw spectrograms with pitch and partial tracks: .png, .svg or .pdf."),

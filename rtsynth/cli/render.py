@@ -36,16 +36,16 @@ def render(
     channel: options.ChannelOption = None,
     block: BlockOption = 4096,
     automation: AutomationOption = None,
+    studio: options.StudioOption = False,
     plot: options.PlotOption = None,
 ) -> None:
-    """Re-voice a recording, exactly as it would have sounded live."""
-    from rtsynth.automation import Automation
+    """Re-voice a recording, exactly as it would have sounded live, or with --studio in step with the input."""
     from rtsynth.cli.progress import progress_bar
-    from rtsynth.core import Core
-    from rtsynth.files.audio import CHUNK_SAMPLES, open_audio
+    from rtsynth.cli.revoicing import revoice
+    from rtsynth.files.audio import open_audio
     from rtsynth.files.midi import read_midi
     from rtsynth.files.output import audio_output
-    from rtsynth.plot import Process, plot_output
+    from rtsynth.plot import plot_output
 
     values = options.parse_settings(settings)
     timeline = read_midi(automation) if automation else []
@@ -55,14 +55,11 @@ def render(
         plot_output(plot, audio.rate_hz, inputs) as picture,
         audio_output(output, audio.rate_hz, length=audio.length, inputs=inputs) as write,
     ):
-        core = Core(audio.rate_hz, preset, source, voices, values)
-        process: Process = Automation(core, timeline).process if timeline else core.process
-        if picture:
-            process = picture.watching(process, core.take_frames)
+        batches = revoice(audio, preset, source, voices, values, studio=studio, timeline=timeline, block=block)
         with progress_bar(f"Rendering {recording.name}", audio.length) as advance:
-            for chunk in audio.chunks(block * max(1, CHUNK_SAMPLES // block)):
-                for start in range(0, chunk.size, block):
-                    chunk[start : start + block] = process(chunk[start : start + block])
-                write(chunk)
-                advance(chunk.size)
+            for frames, played, heard in batches:
+                write(played)
+                if picture:
+                    picture.add(frames, played, heard)
+                advance(heard.size)
     print(f"Wrote {output}")

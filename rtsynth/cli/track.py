@@ -21,11 +21,12 @@ def track(
     settings: options.SettingsOption = None,
     channel: options.ChannelOption = None,
     partials: PartialsOption = False,
+    studio: options.StudioOption = False,
     plot: options.PlotOption = None,
 ) -> None:
-    """Write the pitch and level that the live engine hears in a recording, as CSV."""
+    """Write the pitch and level that the engine hears in a recording, as CSV."""
     from rtsynth.cli.progress import progress_bar
-    from rtsynth.core import Core
+    from rtsynth.cli.revoicing import revoice
     from rtsynth.files.audio import open_audio
     from rtsynth.files.track import track_output
     from rtsynth.plot import plot_output
@@ -36,12 +37,11 @@ def track(
         plot_output(plot, audio.rate_hz, inputs=[recording]) as picture,
         track_output(output, [recording], partials) as table,
     ):
-        core = Core(audio.rate_hz, UNHEARD_PRESET, source, voices, values)
+        batches = revoice(audio, UNHEARD_PRESET, source, voices, values, studio=studio)
         with progress_bar(f"Tracking {recording.name}", audio.length) as advance:
-            for second in audio.chunks(audio.rate_hz):  # the engine keeps its frames for over two seconds
-                played, frames = core.process(second), core.take_frames()
+            for frames, played, heard in batches:
                 table.write(frames)
                 if picture:
-                    picture.add(frames, played, heard=second)
-                advance(second.size)
+                    picture.add(frames, played, heard)
+                advance(heard.size)
     print(f"Wrote {output}" if table.rows else f"Wrote {output}, but heard no notes. Check --source and --in.")

@@ -1,0 +1,1 @@
+"""`--studio`: tracking that may look ahead, and so has no delay."""

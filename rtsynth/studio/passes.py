@@ -1,0 +1,61 @@
+"""The live tracker, run forwards and on the reversed sound, over overlapping stretches of a recording."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rtsynth.core import Core
+from rtsynth.kernels.engine import LARGEST_INPUT
+from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.sizes import HOP_RATE_HZ
+
+STRETCH_HOPS = 12 * HOP_RATE_HZ  # settled at a time, which bounds the memory
+MARGIN_HOPS = 2 * HOP_RATE_HZ  # seen on each side: the backward pass learns the room, and notes cross the seam
+
+
+class Stretch(NamedTuple):
+    """Whole hops of sound. Frame n of either pass was made on reaching the end of hop n, from its own side."""
+
+    samples: np.ndarray
+    forward: np.ndarray
+    backward: np.ndarray
+    kept: slice  # the hops between the margins
+    heard: np.ndarray  # their samples, without the padding of a last, partial hop
+
+
+def stretches(chunks: Iterable[np.ndarray], forward: Core, backward: Core) -> Iterator[Stretch]:
+    """The kept parts follow one another without a gap, and do not depend on the sizes of `chunks`."""
+    hop, source = forward.hop_samples, iter(chunks)
+    held, frames, start = np.zeros(0, np.float32), np.zeros(0, FRAME), 0
+    while True:
+        stop = start + STRETCH_HOPS
+        wanted = (stop + MARGIN_HOPS) * hop
+        held = _topped_up(held, source, wanted)
+        if held.size <= start * hop:
+            return
+        samples = np.pad(held[:wanted], (0, -min(held.size, wanted) % hop))
+        frames = np.concatenate([frames, _listen(forward, samples[len(frames) * hop :])])
+        reversed_frames = np.concatenate([np.zeros(1, FRAME), _listen(backward, samples[hop:][::-1])])
+        yield Stretch(samples, frames, reversed_frames[::-1], slice(start, stop), held[start * hop : stop * hop])
+        done = max(stop - MARGIN_HOPS, 0)
+        held, frames, start = held[done * hop :], frames[done:], stop - done
+
+
+def _topped_up(held: np.ndarray, source: Iterator[np.ndarray], wanted: int) -> np.ndarray:
+    """Faulty samples count as silence, as in the engine."""
+    pieces, size = [held], held.size
+    while size < wanted and (chunk := next(source, None)) is not None:
+        pieces.append(np.where(np.abs(chunk) <= LARGEST_INPUT, chunk, 0).astype(np.float32))
+        size += chunk.size
+    return np.concatenate(pieces)
+
+
+def _listen(core: Core, samples: np.ndarray) -> np.ndarray:
+    frames = [np.zeros(0, FRAME)]
+    for start in range(0, samples.size, core.rate_hz):  # the engine keeps its frames for over two seconds
+        core.process(samples[start : start + core.rate_hz].copy())
+        frames.append(core.take_frames())
+    return np.concatenate(frames)
