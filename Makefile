@@ -14,7 +14,9 @@ test: $(VENV)/.installed-dev
 	"$(BIN)/python" -m pytest $(ARGS)
 
 bench: $(VENV)/.installed-bench
-	@sh scripts/install-system.sh portaudio jackd
+	@sh scripts/install-system.sh portaudio jackd || echo "Dropouts cannot be counted without PortAudio and jackd."
+	@sh scripts/install-system.sh pd || echo "Without Pure Data, sigmund~ is left out."
+	@"$(BIN)/python" -m pip install --disable-pip-version-check --quiet aubio-ledfx || echo "aubio is left out."
 	"$(BIN)/python" -m benchmarks $(ARGS)
 
 presets: $(VENV)/.installed

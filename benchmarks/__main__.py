@@ -3,40 +3,77 @@
 from __future__ import annotations
 
 import argparse
+import os
 import platform
 import sys
+from importlib import import_module
 from pathlib import Path
 
-from benchmarks import cost, dropouts, latency, presets
+from benchmarks import page
+from benchmarks.settings import Settings, UnavailableError
 from rtsynth.errors import RtsynthError
 
-BENCHMARKS = {"latency": latency.run, "cost": cost.run, "dropouts": dropouts.run}
-ON_RECORDINGS = {"presets": presets.run}  # these take a corpus
-NAMES = [*BENCHMARKS, *ON_RECORDINGS]
-DEFAULT_SECONDS = 20.0
+QUICK = ("latency", "accuracy", "cost", "stages", "startup")
+NAMES = (*QUICK, "presets", "memory", "callback", "dropouts")  # each is a module with `run(settings)`
+WITHOUT_A_PLACE = ("presets",)  # its figures are in docs/presets.md
+LEAST_SECONDS, MOST_SECONDS = 1, 3600
 
 
 def main() -> None:
+    arguments = _parse()
+    names = [name for word in arguments.names or NAMES for name in (QUICK if word == "quick" else [word])]
+    written = [name for name in names if arguments.write and name not in WITHOUT_A_PLACE]
+    settings = Settings(arguments.seconds, arguments.corpus, arguments.write and arguments.write.parent)
+    try:
+        for name in written:
+            page.around(arguments.write, name)  # fail now, not after measuring
+        for name in names:
+            if (results := _run(name, settings)) and name in written:
+                page.write(arguments.write, name, results)
+    except RtsynthError as error:
+        sys.exit(str(error))
+    except KeyboardInterrupt:
+        sys.exit("Stopped.")
+
+
+def _parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}")
-    parser.add_argument("--seconds", type=float, default=DEFAULT_SECONDS, help="audio in each measurement")
-    parser.add_argument("--corpus", type=Path, metavar="FOLDER", help=f"recordings for {', '.join(ON_RECORDINGS)}")
+    choices = f"{', '.join(NAMES)}, or quick for the first {len(QUICK)}"
+    parser.add_argument("names", nargs="*", metavar="NAME", help=choices)
+    parser.add_argument("--seconds", type=float, help="of sound in each measurement, in place of its own default")
+    parser.add_argument("--corpus", type=Path, metavar="FOLDER", help="recordings to use in place of generated sound")
+    parser.add_argument("--write", type=Path, metavar="PAGE", help="replace the tables in this page, and its plot")
     arguments = parser.parse_args()
-    if unknown := [name for name in arguments.names if name not in NAMES]:
-        parser.error(f"there is no benchmark {unknown[0]}; choose from {', '.join(NAMES)}")
-    if not arguments.corpus and (needy := [name for name in arguments.names if name in ON_RECORDINGS]):
-        parser.error(f"the {needy[0]} benchmark needs --corpus FOLDER")
-    if not 1 <= arguments.seconds <= 3600:
-        parser.error("--seconds must be from 1 to 3600")
-    print(f"{platform.system()} {platform.machine()}, Python {platform.python_version()}")
-    for name in arguments.names or (NAMES if arguments.corpus else BENCHMARKS):
-        try:
-            text = BENCHMARKS[name](arguments.seconds) if name in BENCHMARKS else ON_RECORDINGS[name](arguments.corpus)
-            print(f"\n{text}", flush=True)
-        except RtsynthError as error:
-            sys.exit(str(error))
-        except ModuleNotFoundError as error:
-            sys.exit(f"The {name} benchmark needs the module {error.name}: pip install aubio-ledfx JACK-Client")
+    if unknown := [name for name in arguments.names if name not in (*NAMES, "quick")]:
+        parser.error(f"there is no benchmark {unknown[0]}; choose from {choices}")
+    if arguments.seconds is not None and not LEAST_SECONDS <= arguments.seconds <= MOST_SECONDS:
+        parser.error(f"--seconds must be from {LEAST_SECONDS} to {MOST_SECONDS}")
+    if arguments.corpus and not (arguments.corpus / "notes").is_dir():
+        parser.error(f'"{arguments.corpus}" has no notes folder; see docs/performance.md for the layout')
+    if "presets" in arguments.names and not arguments.corpus:
+        parser.error("the presets benchmark needs --corpus FOLDER")
+    return arguments
+
+
+def _run(name: str, settings: Settings) -> str | None:
+    try:
+        tables = import_module(f"benchmarks.{name}").run(settings)
+    except UnavailableError as error:
+        print(f"Skipped {name}: {error}.\n", flush=True)
+        return None
+    options = f" --seconds {settings.seconds:g}" if settings.seconds else ""
+    options += " --corpus FOLDER" if settings.corpus else ""
+    results = f"{tables}\n\n`python -m benchmarks {name}{options}` on {_machine()}."
+    print(f"{results}\n", flush=True)
+    return results
+
+
+def _machine() -> str:
+    described = Path("/proc/cpuinfo")
+    lines = described.read_text().splitlines() if described.exists() else []
+    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    processor = models[0] if models else platform.machine()
+    return f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
 
 
 if __name__ == "__main__":

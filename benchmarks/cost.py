@@ -1,34 +1,98 @@
-"""Processor time a block: the whole re-voicer beside aubio's pitch tracker alone, both called from Python."""
+"""Processor time a block: beside aubio's pitch tracker alone, and by block size, rate, source and voices."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import resample_poly
 
 import rtsynth
-from benchmarks.peers import AUBIO_HOP, aubio_yin
-from benchmarks.signals import BLOCK, RATE_HZ, Samples, Values, steps
+from benchmarks.clock import HEADER, PASSES, figures, now_ns, require_clock
+from benchmarks.material import legato, notes
+from benchmarks.peers import AUBIO_HOP, aubio_pitch, has_aubio
+from benchmarks.settings import Settings
+from benchmarks.signals import BLOCK, RATE_HZ, Samples, Values
 from benchmarks.table import table
+from rtsynth.core import Core
+from rtsynth.errors import RtsynthError
+from rtsynth.kernels.base import entry
+from rtsynth.kernels.engine import process
+from rtsynth.kernels.sizes import MAX_VOICES
 
 Process = Callable[[Samples], object]
 
-PASSES = 3  # each block's least time of these leaves out interruptions, and keeps what the block itself costs
+DEFAULT_SECONDS = 20.0
 AUBIO_WINDOW = 1024
-BLOCK_US = 1e6 * BLOCK / RATE_HZ
 
 
-def run(seconds: float) -> str:
-    blocks = steps("violin", seconds)[0].reshape(-1, BLOCK)
-    passes = [[_times_us(make(), blocks) for make in (_rtsynth, _aubio)] for _ in range(PASSES)]
-    ours, peer = np.min(passes, axis=0)
-    rows = [
-        ["rtsynth, violin to erhu", *_figures(ours, peer)],
-        [f"aubio yinfast {AUBIO_WINDOW}", *_figures(peer, peer)],
-    ]
-    header = ["Program", "Median (us)", "99.9th percentile (us)", "Worst (% of a block)", "Total, times aubio's"]
-    return table(f"Cost of a block of {BLOCK} samples at {RATE_HZ} Hz, least of {PASSES} passes", header, rows)
+class Case(NamedTuple):
+    source: str = "violin"
+    rate_hz: int = RATE_HZ
+    block: int = BLOCK
+    voices: int = 1
+
+
+CASES = (
+    *(Case(block=block) for block in (32, 64, 128, 256, 512)),
+    *(Case(rate_hz=rate_hz) for rate_hz in (44100, 96000, 192000)),
+    Case(source="cello"),
+    *(Case(voices=voices) for voices in range(2, MAX_VOICES + 1)),
+)
+
+
+def run(settings: Settings) -> str:
+    require_clock()
+    seconds, rows = settings.seconds or DEFAULT_SECONDS, []
+    for case in filter(_is_accepted, CASES):
+        sound = playing(case.source, settings.corpus, seconds, case.voices)
+        rows.append([*map(str, case), *_in_compiled_loop(case, sound)])
+    header = ["Source", "Rate (Hz)", "Block", "Voices", *HEADER, "Worst (% of a block)", "Worst in any pass (%)"]
+    beside = [_beside_aubio(playing("violin", settings.corpus, seconds))] if has_aubio() else []
+    return "\n\n".join([*beside, table("The whole engine, called from compiled code", header, rows)])
+
+
+def playing(source: str, corpus: Path | None, seconds: float, voices: int = 1) -> Samples:
+    """Legato notes, with as many sounding at once as there are voices."""
+    line = legato(notes(source, source, corpus) or notes(source, source, None), seconds).sound
+    return np.sum([np.roll(line, voice * line.size // voices) for voice in range(voices)], axis=0)
+
+
+def _is_accepted(case: Case) -> bool:
+    with suppress(RtsynthError):
+        return bool(Core(case.rate_hz, "erhu", case.source, case.voices))
+    return False
+
+
+def _in_compiled_loop(case: Case, sound: Samples) -> list[str]:
+    sound = resample_poly(sound, case.rate_hz, RATE_HZ).astype(np.float32)
+    passes_ns = np.zeros((PASSES, sound.size // case.block))
+    for times_ns in passes_ns:
+        core = Core(case.rate_hz, "erhu", case.source, case.voices)
+        _time_blocks(core._address, sound, np.zeros(case.block, np.float32), times_ns)
+    least_ns, block_ns = passes_ns.min(axis=0), 1e9 * case.block / case.rate_hz
+    return [*figures(least_ns), *(f"{100 * ns.max() / block_ns:.1f}" for ns in (least_ns, passes_ns))]
+
+
+@entry
+def _time_blocks(address: int, sound: Samples, out: Samples, times_ns: Values) -> None:
+    for index in range(times_ns.size):
+        start = now_ns()
+        process(address, sound[index * out.size : (index + 1) * out.size], out)
+        times_ns[index] = now_ns() - start
+
+
+def _beside_aubio(sound: Samples) -> str:
+    blocks = sound[: sound.size // BLOCK * BLOCK].reshape(-1, BLOCK)
+    ours, peer = np.min([[_times_ns(make(), blocks) for make in (_rtsynth, _aubio)] for _ in range(PASSES)], axis=0)
+    programs = {"rtsynth, violin to erhu": ours, f"aubio yinfast {AUBIO_WINDOW}": peer}
+    rows = [[name, *figures(ns), f"{ns.sum() / peer.sum():.2f}"] for name, ns in programs.items()]
+    title = f"A block of {BLOCK} samples at {RATE_HZ} Hz, called from Python"
+    return table(title, ["Program", *HEADER, "Total, times aubio's"], rows)
 
 
 def _rtsynth() -> Process:
@@ -36,19 +100,14 @@ def _rtsynth() -> Process:
 
 
 def _aubio() -> Process:
-    track = aubio_yin(AUBIO_WINDOW)
+    track = aubio_pitch("yinfast", AUBIO_WINDOW)
     return lambda block: (track(block[:AUBIO_HOP]), track(block[AUBIO_HOP:]))
 
 
-def _times_us(process: Process, blocks: Samples) -> Values:
+def _times_ns(call: Process, blocks: Samples) -> Values:
     times_ns = []
     for block in blocks:
         start = time.perf_counter_ns()
-        process(block)
+        call(block)
         times_ns.append(time.perf_counter_ns() - start)
-    return np.array(times_ns) / 1000
-
-
-def _figures(times_us: Values, peer_us: Values) -> list[str]:
-    median, slow, worst = np.percentile(times_us, [50, 99.9, 100])
-    return [f"{median:.1f}", f"{slow:.1f}", f"{100 * worst / BLOCK_US:.1f}", f"{times_us.sum() / peer_us.sum():.2f}"]
+    return np.array(times_ns)

@@ -1,117 +1,151 @@
-"""Periods served on a private JACK server: the compiled callback beside a Python one, with a thread busy.
+"""Periods lost on jackd by the engine, beside a compiled client that only copies its input.
 
-Each player runs in a process of its own, since PortAudio picks its server once, when it starts.
-This process feeds it notes. The idle row shows what the machine and that feeder lose by themselves.
+All clients run at once, so they meet the same stalls of the machine. Each has a server of its own, because a
+server reports one client's lateness to all, and a process of its own, because PortAudio picks its server once.
 """
 
 from __future__ import annotations
 
+import ctypes
 import json
 import shutil
+import signal
 import subprocess
 import sys
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
+from pathlib import Path
+from queue import SimpleQueue
+from tempfile import TemporaryDirectory
 from typing import Any
 
+import numba
 import numpy as np
+from numba import carray, types
 
-from benchmarks.signals import BLOCK, RATE_HZ, Samples, steps
+from benchmarks.cost import playing
+from benchmarks.settings import Settings, UnavailableError
+from benchmarks.signals import RATE_HZ, Samples
 from benchmarks.table import table
 from rtsynth.core import Core
+from rtsynth.errors import RtsynthError
+from rtsynth.kernels.callback import _DROPOUT_FLAGS, HOST
 from rtsynth.live import portaudio
-from rtsynth.live.devices import Route, choose_route
+from rtsynth.live.devices import choose_route
 from rtsynth.live.stream import duplex
-from tests.jack_rig import PLAYER_INPUT, Interface, jack_server, running
+from tests.jack_rig import jack_server, running
 
-Counts = Callable[[], tuple[int, int]]  # periods served, and periods flagged as late
+DEFAULT_SECONDS = 600.0
+BLOCKS = (64, 128)
+CLIENTS = ("rtsynth", "pass-through")
+SETTLING_S = 1.0  # connecting ports upsets the server's first periods
+PHRASE_S = 10.0
 
-CASES = (("compiled", "idle"), ("compiled", "busy"), ("Python", "busy"))
-SETTLING_S = 0.5  # connecting ports upsets the server's first periods
-PHRASE_S = 10.0  # repeated for as long as needed
+_FLOATS = types.CPointer(types.float32)
+_SIGNATURE = types.intc(types.uintp, types.uintp, types.ulong, types.voidptr, types.ulong, types.voidptr)
+_COPYING = types.intc(_FLOATS, _FLOATS, *_SIGNATURE.args[2:])
+_CALLBACK = ctypes.CFUNCTYPE(
+    ctypes.c_int, ctypes.c_size_t, ctypes.c_size_t, ctypes.c_ulong, ctypes.c_void_p, ctypes.c_ulong, ctypes.c_void_p
+)
 
 
-def run(seconds: float) -> str:
+def require_jack() -> None:
+    try:
+        import jack  # noqa: F401
+
+        portaudio.load()
+    except (ImportError, OSError, RtsynthError):
+        raise UnavailableError("it needs PortAudio, jackd and JACK-Client, which `make bench` installs") from None
     if not shutil.which("jackd"):
-        sys.exit("The dropouts benchmark needs jackd: sudo apt install jackd2")
-    fed_s = seconds + 2 * SETTLING_S
-    sound = np.resize(steps("violin", min(fed_s, PHRASE_S))[0], int(fed_s * RATE_HZ))
-    rows = [[callback, load, *_measure(callback, load, seconds, sound)] for callback, load in CASES]
-    header = ["Callback", "Other thread", "Server's periods", "Served", "Served (%)", "Flagged as late"]
-    return table(f"Periods of {BLOCK} samples at {RATE_HZ} Hz on jackd's dummy driver", header, rows)
+        raise UnavailableError("it needs jackd (sudo apt install jackd2)")
 
 
-def _measure(callback: str, load: str, seconds: float, sound: Samples) -> list[str]:
-    command = [sys.executable, "-m", __name__, callback, load, seconds]
-    with (
-        jack_server(BLOCK) as server,
-        Interface(server) as interface,
-        running(command, env=server.environment, stdout=subprocess.PIPE) as player,
-    ):
-        player.stdout.readline()  # the stream is open
-        interface.start(sound)
-        due, served, late = json.loads(player.stdout.readline())
-        player.wait()
-    return [str(due), str(served), f"{100 * served / due:.2f}", str(late)]
+def run(settings: Settings) -> str:
+    require_jack()
+    seconds = settings.seconds or DEFAULT_SECONDS
+    _ = Core(RATE_HZ, "erhu", "violin").callback_address  # compiles once, for all the players
+    with ExitStack() as stack:
+        phrase, players = Path(stack.enter_context(TemporaryDirectory()), "phrase.npy"), {}
+        np.save(phrase, playing("violin", settings.corpus, PHRASE_S))
+        for block in BLOCKS:
+            for client in CLIENTS:
+                server = stack.enter_context(jack_server(block))
+                command = [sys.executable, "-m", __name__, client, phrase]
+                players[block, client] = stack.enter_context(
+                    running(command, env=server.environment, stdout=subprocess.PIPE)
+                )
+        for player in players.values():
+            _next_reading(player)  # its stream is open
+        time.sleep(SETTLING_S)
+        before = [_ask(player) for player in players.values()]
+        time.sleep(seconds)
+        counts = np.array([_ask(player) for player in players.values()]) - before
+    rows = [
+        [str(block), client, str(served), f"{100 * served / due:.3f}", str(late)]
+        for (block, client), (due, served, late) in zip(players, counts, strict=True)
+    ]
+    header = ["Block", "Client", "Periods served", "Of the server's (%)", "Flagged as late"]
+    return table(f"{seconds:g} s at {RATE_HZ} Hz on jackd's dummy driver", header, rows)
 
 
-@contextmanager
-def _compiled(core: Core, route: Route) -> Iterator[Counts]:
-    with duplex(core, route, RATE_HZ, BLOCK):
-        yield lambda: (core.counters().periods, core.counters().dropouts)
+def _ask(player: subprocess.Popen) -> list[int]:
+    player.send_signal(signal.SIGUSR1)
+    return _next_reading(player)
 
 
-@contextmanager
-def _python(core: Core, route: Route) -> Iterator[Counts]:
-    """The same engine, reached through an ordinary sounddevice callback."""
-    served = late = 0
-
-    def callback(captured: Samples, output: Samples, _frames: int, _time: Any, status: Any) -> None:
-        nonlocal served, late
-        output[:, 0] = core.process(captured[:, -1].copy())
-        served += 1
-        late += bool(status)
-
-    core.process(np.zeros(BLOCK, np.float32))  # compiles
-    index, channels = route.input_device.index, (route.input_channel, 1)
-    with portaudio.quiet(), portaudio.load().Stream(RATE_HZ, BLOCK, index, channels, latency="low", callback=callback):
-        yield lambda: (served, late)
+def _next_reading(player: Any) -> list[int]:
+    if not (line := player.stdout.readline()):
+        raise RtsynthError("A JACK client stopped early. Check that `jackd -d dummy` runs here.")
+    return json.loads(line)
 
 
-def _spin() -> None:
-    while True:
-        sum(range(1000))
+def _pass_through(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_data: Any) -> int:
+    host = carray(user_data, 1, HOST)[0]
+    for n in range(np.int64(count)):
+        for channel in range(host.output_count):
+            outputs[n * host.output_count + channel] = inputs[n]
+    host.periods += 1
+    host.samples += np.int64(count)
+    host.dropouts += (flags & _DROPOUT_FLAGS) != 0
+    return 0
 
 
-def _play(callback: str, load: str, seconds: float) -> None:
-    """Print a line when playing, and then the periods due, served and late."""
+class _FedCore(Core):
+    """Its callback hears a looped phrase in place of the driver's silence. A feeding client could itself be late."""
+
+    def __init__(self, client: str, phrase: Samples) -> None:
+        super().__init__(RATE_HZ, "erhu", "violin")
+        self._phrase, self._copying = phrase, numba.cfunc(_COPYING)(_pass_through)
+        serve = _CALLBACK(super().callback_address if client == "rtsynth" else self._copying.address)
+        first, width, loop = phrase.ctypes.data, phrase.itemsize, phrase.size - max(BLOCKS)
+
+        def fed(inputs: int, outputs: int, count: int, times: Any, flags: int, user_data: Any) -> int:
+            position = carray(user_data, 1, HOST)[0].samples % loop
+            return serve(first + width * position, outputs, count, times, flags, user_data)
+
+        self._fed = numba.cfunc(_SIGNATURE)(fed)
+
+    @property
+    def callback_address(self) -> int:
+        return self._fed.address
+
+
+def _play(client: str, phrase: Samples) -> None:
+    """Print the periods due, served and late: once playing, and then at each SIGUSR1, until SIGTERM."""
     import jack
 
-    clock = jack.Client("clock", no_start_server=True)
-    route = choose_route(portaudio.list_devices(), PLAYER_INPUT, "interface")
-    with (_compiled if callback == "compiled" else _python)(Core(RATE_HZ, "erhu", "violin"), route) as counts:
-        counts()  # any first-call cost is paid here, not between two readings
-        print(flush=True)
-        if load == "busy":
-            threading.Thread(target=_spin, daemon=True).start()
-        time.sleep(SETTLING_S)
-        before = _reading(clock, counts)
-        time.sleep(seconds)
-        after = _reading(clock, counts)
+    signals = {signal.SIGUSR1, signal.SIGTERM, signal.SIGINT}
+    asked: SimpleQueue[int] = SimpleQueue()
+    for number in signals:
+        signal.signal(number, lambda number, _: asked.put(number))
+    core, clock = _FedCore(client, phrase), jack.Client("clock", no_start_server=True)
+    with duplex(core, choose_route(portaudio.list_devices(), 1, "system"), RATE_HZ):
+        asked.put(signal.SIGUSR1)
+        while asked.get() == signal.SIGUSR1:
+            due, counters = clock.last_frame_time // clock.blocksize, core.counters()
+            print(json.dumps([due, counters.periods, counters.dropouts]), flush=True)
     clock.close()
-    print(json.dumps([end - start for start, end in zip(before, after, strict=True)]), flush=True)
-
-
-def _reading(clock: Any, counts: Counts) -> tuple[int, int, int]:
-    """The server's period and the player's counts, with the busy thread kept from coming between them."""
-    interval_s = sys.getswitchinterval()
-    sys.setswitchinterval(1e-5)
-    reading = (clock.last_frame_time // BLOCK, *counts())
-    sys.setswitchinterval(interval_s)
-    return reading
 
 
 if __name__ == "__main__":
-    _play(sys.argv[1], sys.argv[2], float(sys.argv[3]))
+    _play(sys.argv[1], np.load(sys.argv[2]))

@@ -1,57 +1,92 @@
-"""How long after a change of note the audio output has the new pitch. No sound card is included."""
+"""How long after a change of note each tracker has the new pitch, by pitch. No sound card is included."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from pathlib import Path
+
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.signal import hilbert
 
-import rtsynth
-from benchmarks.peers import AUBIO_HOP, aubio_yin
-from benchmarks.signals import NOTE_SAMPLES, RATE_HZ, Samples, Values, steps
+from benchmarks.material import NOTE_MS, Take, legato, notes
+from benchmarks.peers import Tracks
+from benchmarks.scoring import settling_ms
+from benchmarks.settings import Settings, UnavailableError
+from benchmarks.signals import Values
 from benchmarks.table import table
+from benchmarks.trackers import track_all
 
-RIGHT_CENTS = 50
-HOLD_SAMPLES = RATE_HZ // 50  # right for 20 ms, so that passing through the pitch does not count
-SMOOTHING_SAMPLES = RATE_HZ // 1000  # centred, so it moves a change by half a millisecond at most
-SILENT = 1e-3
-AUBIO_WINDOWS = {"violin": (512, 1024), "cello": (2048, 4096)}  # the shortest that reaches the range, and the next
-
-
-def run(seconds: float) -> str:
-    rows = []
-    for source, windows in AUBIO_WINDOWS.items():
-        sound, f0_hz = steps(source, seconds)
-        output = rtsynth.Engine(rate=RATE_HZ, preset="sine", source=source).process(sound)
-        heard = {"rtsynth, audio output": sine_pitch(output)}
-        heard |= {f"aubio yinfast {window}, estimate": _aubio_pitch(sound, window) for window in windows}
-        rows += [[source, name, *_figures(settling_ms(pitch_hz, f0_hz))] for name, pitch_hz in heard.items()]
-    title = f"Note change: time until within {RIGHT_CENTS} cents of the new note and staying there"
-    return table(title, ["Source", "Tracker", "Median (ms)", "90th percentile (ms)", "Notes missed"], rows)
+DEFAULT_SECONDS = 40.0
+SOURCES = ("violin", "cello")
+PLOT = "latency.png"
+C0_HZ = 15.89  # a quarter-tone flat, so that a flat C stays in its octave
+PLOT_BANDS_PER_OCTAVE = 2
 
 
-def sine_pitch(sound: Samples) -> Values:
-    """The frequency of a lone sine at every sample, and 0 where it is silent."""
-    analytic = hilbert(sound.astype(np.float64))
-    turns = np.append(0, analytic[1:] * analytic[:-1].conj())
-    smoothed = np.convolve(turns, np.ones(SMOOTHING_SAMPLES), "same")
-    return np.where(np.abs(analytic) > SILENT, np.angle(smoothed) * RATE_HZ / (2 * np.pi), 0.0)
+@dataclass
+class Changes:
+    pitch_hz: Values  # of each new note
+    times_ms: dict[str, Values]  # by tracker, at its best setting
 
 
-def settling_ms(heard_hz: Values, played_hz: Values) -> Values:
-    """For each note after the first, the time until it is heard and held; infinite if it never is."""
-    right = np.abs(1200 * np.log2(np.maximum(heard_hz, 1.0) / played_hz)) < RIGHT_CENTS
-    held = sliding_window_view(right.reshape(-1, NOTE_SAMPLES)[1:], HOLD_SAMPLES, axis=1).min(axis=2)
-    return np.where(held.any(axis=1), held.argmax(axis=1) * 1000 / RATE_HZ, np.inf)
+def run(settings: Settings) -> str:
+    found = {source: choices for source in SOURCES if (choices := notes(source, source, settings.corpus))}
+    if not found:
+        raise UnavailableError("the corpus has no notes/violin or notes/cello")
+    takes = [legato(choices, settings.seconds or DEFAULT_SECONDS) for choices in found.values()]
+    heard = track_all([take.sound for take in takes], list(found))
+    results = dict(zip(found, map(_changes, takes, heard), strict=True))
+    parts = [_table(source, changes) for source, changes in results.items()]
+    if settings.plots:
+        _plot(results, settings.plots / PLOT)
+        parts.append(f"![Median time to a new note against its pitch, for each tracker]({PLOT})")
+    return "\n\n".join(parts)
 
 
-def _aubio_pitch(sound: Samples, window: int) -> Values:
-    """Each estimate holds from the end of the hop that gave it."""
-    track = aubio_yin(window)
-    estimates = [float(track(hop)[0]) for hop in sound.reshape(-1, AUBIO_HOP)]
-    return np.repeat([0.0, *estimates[:-1]], AUBIO_HOP)
+def _changes(take: Take, heard: dict[str, Tracks]) -> Changes:
+    times_ms = {}
+    for name, tracks in heard.items():
+        tried = {setting: settling_ms(hz, take.f0_hz, NOTE_MS) for setting, hz in tracks.items()}
+        best = min(tried, key=lambda setting: np.minimum(tried[setting], NOTE_MS).mean())
+        times_ms[f"{name}, {best}" if best else name] = tried[best]
+    return Changes(np.median(take.f0_hz.reshape(-1, NOTE_MS)[1:], axis=1), times_ms)
 
 
-def _figures(times_ms: Values) -> list[str]:
-    median, slow = np.percentile(times_ms, [50, 90], method="higher")
-    return [f"{median:.1f}", f"{slow:.1f}", f"{np.isinf(times_ms).sum()} of {times_ms.size}"]
+def _bands(pitch_hz: Values, per_octave: int) -> dict[int, np.ndarray]:
+    """Which notes lie in each band, counted from C0."""
+    band = np.floor(per_octave * np.log2(pitch_hz / C0_HZ)).astype(int)
+    return {int(number): band == number for number in np.unique(band)}
+
+
+def _percentile(times_ms: Values, percent: int = 50) -> float:
+    return float(np.percentile(times_ms, percent, method="higher"))
+
+
+def _table(source: str, changes: Changes) -> str:
+    octaves, rows = _bands(changes.pitch_hz, 1), []
+    for name, times_ms in ({"Two periods": 2000 / changes.pitch_hz} | changes.times_ms).items():
+        figures = [*(_percentile(times_ms[inside]) for inside in octaves.values())]
+        figures += [_percentile(times_ms), _percentile(times_ms, 90)]
+        rows.append([name, *(f"{ms:.0f}" if ms < np.inf else "never" for ms in figures), str(np.isinf(times_ms).sum())])
+    header = ["Tracker", *(f"C{octave}-B{octave}" for octave in octaves), "All", "90th percentile", "Notes missed"]
+    return table(
+        f"{source.capitalize()}: median ms to the new note, over {changes.pitch_hz.size} changes", header, rows
+    )
+
+
+def _plot(results: dict[str, Changes], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(11, 4.5), layout="constrained")
+    panels = figure.subplots(1, len(results), squeeze=False)[0]
+    for axes, (source, changes) in zip(panels, results.items(), strict=True):
+        bands = _bands(changes.pitch_hz, PLOT_BANDS_PER_OCTAVE).values()
+        centres_hz = np.array([np.median(changes.pitch_hz[inside]) for inside in bands])
+        for name, times_ms in changes.times_ms.items():
+            axes.plot(centres_hz, [_percentile(times_ms[inside]) for inside in bands], marker="o", label=name)
+        axes.plot(centres_hz, 2000 / centres_hz, "k--", label="Two periods")
+        axes.set(xscale="log", title=source.capitalize(), xlabel="New note (Hz)", ylabel="Median (ms)", ylim=(0, None))
+        axes.set_xticks(centres_hz, [f"{hz:.0f}" for hz in centres_hz])
+        axes.minorticks_off()
+        axes.grid(alpha=0.3)
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2, frameon=False)
+    figure.savefig(path, dpi=100)

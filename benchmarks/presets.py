@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.settings import Settings, UnavailableError
 from benchmarks.table import table
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.fit import fit_preset
@@ -77,7 +78,9 @@ def _observe(corpus: Path, instrument: str) -> Observations:
     return Observations.join(found)
 
 
-def run(corpus: Path) -> str:
+def run(settings: Settings) -> str:
+    if not (corpus := settings.corpus):
+        raise UnavailableError("it needs --corpus FOLDER")
     rows = []
     for instrument in SOURCE_OF:
         heard = _observe(corpus, instrument)

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Install whichever of the named system packages are missing: portaudio, jackd, venv, git, make.
+# Install whichever of the named system packages are missing: portaudio, jackd, pd, venv, git, make.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -17,6 +17,8 @@ package() {
     case $manager:$1 in
         apt-get:portaudio) echo libportaudio2 ;;
         apt-get:jackd) echo jackd2 ;;
+        apt-get:pd) echo puredata-core puredata-extra ;;
+        dnf:pd) echo puredata ;;
         apt-get:venv) echo python3-venv ;;
         dnf:jackd) echo jack-audio-connection-kit ;;
         pacman:jackd) echo jack2 ;;

@@ -1,0 +1,41 @@
+"""The monotonic clock, read from compiled code, and the figures given for a list of times."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from benchmarks.settings import UnavailableError
+from benchmarks.signals import Values
+
+PASSES = 3  # each block's least time of these leaves out interruptions, and keeps what the block itself costs
+HEADER = ["Median (us)", "99.9th percentile (us)", "Worst (us)"]
+
+
+def require_clock() -> None:
+    if not hasattr(time, "CLOCK_MONOTONIC"):
+        raise UnavailableError("it needs clock_gettime, which this system lacks")
+
+
+@intrinsic
+def now_ns(typing: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        short, long = ir.IntType(32), ir.IntType(64)
+        moment = cgutils.alloca_once(builder, ir.LiteralStructType([long, long]))
+        prototype = ir.FunctionType(short, [short, moment.type])
+        read = cgutils.get_or_insert_function(builder.module, prototype, "clock_gettime")
+        builder.call(read, [short(time.CLOCK_MONOTONIC), moment])
+        seconds, nanoseconds = (builder.extract_value(builder.load(moment), field) for field in (0, 1))
+        return builder.add(builder.mul(seconds, long(10**9)), nanoseconds)
+
+    return types.int64(), generate
+
+
+def figures(times_ns: Values) -> list[str]:
+    return [f"{ns / 1000:.1f}" for ns in np.percentile(times_ns, [50, 99.9, 100])]

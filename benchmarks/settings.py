@@ -1,0 +1,17 @@
+"""What every benchmark is given, and how it says that it cannot run here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Settings:
+    seconds: float | None = None  # of sound in each measurement; None leaves it to the benchmark
+    corpus: Path | None = None
+    plots: Path | None = None  # the folder to draw in, if any
+
+
+class UnavailableError(Exception):
+    """Something that a benchmark needs is missing. The others still run."""

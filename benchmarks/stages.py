@@ -1,0 +1,90 @@
+"""Processor time by stage: the engine's own kernels in its own order, with the clock read between them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from benchmarks.clock import HEADER, PASSES, figures, now_ns, require_clock
+from benchmarks.cost import DEFAULT_SECONDS, playing
+from benchmarks.settings import Settings
+from benchmarks.signals import BLOCK, RATE_HZ, Samples, Values
+from benchmarks.table import table
+from rtsynth.core import Core
+from rtsynth.errors import RtsynthError
+from rtsynth.kernels.analysis import _find_levels, _find_pitch
+from rtsynth.kernels.atomics import record_at
+from rtsynth.kernels.bands import take_in
+from rtsynth.kernels.base import entry, realtime
+from rtsynth.kernels.candidates import propose
+from rtsynth.kernels.controls import GATE_DB, INPUT_GAIN
+from rtsynth.kernels.engine import ENGINE, _sound
+from rtsynth.kernels.limiter import limited
+from rtsynth.kernels.resampler import resample
+from rtsynth.kernels.sizes import HOP
+
+STAGES = (
+    "Input and limiter",
+    "Resampler and filters",
+    "Spectra, peaks and WGCDV",
+    "Period check, FBC and gate",
+    "Levels and partial tracks",
+    "Controls, bank, noise and mixer",
+)
+SAME_WITHIN = 0.01  # of the output's RMS: two compilations may round differently
+
+
+def run(settings: Settings) -> str:
+    require_clock()
+    rows = []
+    for source in ("violin", "cello"):
+        sound = playing(source, settings.corpus, settings.seconds or DEFAULT_SECONDS)
+        least_ns = np.min([stage_times_ns(sound, source) for _ in range(PASSES)], axis=0)
+        for stage, times_ns in zip((*STAGES, "All"), (*least_ns.T, least_ns.sum(axis=1)), strict=True):
+            rows.append([source, stage, *figures(times_ns), f"{100 * times_ns.sum() / least_ns.sum():.0f}"])
+    title = f"A block of {BLOCK} samples at {RATE_HZ} Hz, played as erhu"
+    return table(title, ["Source", "Stage", *HEADER, "Share (%)"], rows)
+
+
+def stage_times_ns(sound: Samples, source: str) -> Values:
+    """[block, stage]. Refuses to give figures unless the stages made the engine's own output."""
+    sound = sound[: sound.size // BLOCK * BLOCK]
+    core, out, times_ns = (
+        Core(RATE_HZ, "erhu", source),
+        np.zeros_like(sound),
+        np.zeros((sound.size // HOP, len(STAGES))),
+    )
+    _time_hops(core._address, sound, out, times_ns)
+    real = Core(RATE_HZ, "erhu", source).process(sound)
+    if np.std(out - real) > SAME_WITHIN * np.std(real):
+        raise RtsynthError("The timed stages no longer sound like the engine. Update benchmarks/stages.py to match it.")
+    return times_ns.reshape(-1, BLOCK // HOP, len(STAGES)).sum(axis=1)
+
+
+@entry
+def _time_hops(address: int, sound: Samples, out: Samples, times_ns: Values) -> None:
+    engine = record_at(address, ENGINE)
+    path, control, analysis = engine.path, engine.controls.value, engine.path.analysis
+    for hop in range(len(times_ns)):
+        laps, start = times_ns[hop], now_ns()
+        for n in range(HOP):
+            path.heard[n] = sound[hop * HOP + n]
+            out[hop * HOP + n] = limited(path.limiter, path.to_play[n])
+        start = _lap(laps, 0, start)
+        resample(analysis.resampler, path.heard[:HOP], analysis.hop[:])
+        take_in(analysis.bands, analysis.hop[:], control[INPUT_GAIN])
+        start = _lap(laps, 1, start)
+        propose(analysis.candidates, analysis.bands)
+        start = _lap(laps, 2, start)
+        _find_pitch(analysis, control[GATE_DB], path.frame)
+        start = _lap(laps, 3, start)
+        _find_levels(analysis, path.frame)
+        start = _lap(laps, 4, start)
+        _sound(engine, path.frame)
+        _lap(laps, 5, start)
+
+
+@realtime
+def _lap(laps_ns: Values, stage: int, start_ns: int) -> int:
+    end_ns = now_ns()
+    laps_ns[stage] = end_ns - start_ns
+    return end_ns

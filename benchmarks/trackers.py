@@ -1,0 +1,100 @@
+"""rtsynth's tracker taken apart, so that each part's worth shows, and a way to run it beside the peers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
+from multiprocessing import get_context
+
+import numpy as np
+
+from benchmarks import peers
+from benchmarks.peers import Tracker, Tracks
+from benchmarks.scoring import MS, held, sine_pitch
+from benchmarks.signals import RATE_HZ, Samples
+from rtsynth.core import Core
+from rtsynth.kernels import bands, candidates, spectrum, wgcdv
+from rtsynth.kernels.atomics import record_at
+from rtsynth.kernels.bands import BANDS, take_in
+from rtsynth.kernels.base import allocate, entry, record
+from rtsynth.kernels.candidates import CANDIDATES, PER_WINDOW, WINDOWS, propose
+from rtsynth.kernels.sizes import HOP
+from rtsynth.kernels.spectrum import SPECTRUM, measure
+from rtsynth.kernels.wgcdv import WGCDV, elect
+from rtsynth.sources import find_source
+
+PAPER_WINDOW = 2048
+PAPER_HOP = PAPER_WINDOW // 2
+
+PAPER = record(spectrum=SPECTRUM, wgcdv=WGCDV)
+FRONT = record(bands=BANDS, candidates=CANDIDATES)
+
+
+def paper(sound: Samples, source: str) -> Tracks:
+    memory, limits = allocate(PAPER), find_source(source)
+    spectrum.prepare(memory[0].spectrum, np.hamming(PAPER_WINDOW), RATE_HZ, candidates.LONG_TOP_HZ, padding=1.0)
+    wgcdv.prepare(memory[0].wgcdv, limits.lowest_hz, limits.highest_hz)
+    hz = np.zeros(sound.size // PAPER_HOP, np.float32)
+    _elect_frames(memory.ctypes.data, np.pad(sound, (PAPER_WINDOW - PAPER_HOP, 0)), hz)
+    return {"": held(hz, PAPER_HOP, sound.size)}
+
+
+def wgcdv_alone(sound: Samples, source: str) -> Tracks:
+    """Each of the engine's windows counts as a setting, since choosing between them is FBC's work."""
+    memory, limits = allocate(FRONT), find_source(source)
+    bands.prepare(memory[0].bands, RATE_HZ, limits.lowest_hz)
+    candidates.prepare(memory[0].candidates, RATE_HZ, limits.lowest_hz, limits.highest_hz)
+    hz = np.zeros((sound.size // HOP, WINDOWS), np.float32)
+    _propose_hops(memory.ctypes.data, sound, hz)
+    return {f"window {window + 1}": held(hz[:, window], HOP, sound.size) for window in range(WINDOWS)}
+
+
+def with_fbc(sound: Samples, source: str) -> Tracks:
+    core, hz = Core(RATE_HZ, "sine", source), []
+    for start in range(0, sound.size, RATE_HZ):
+        core.process(sound[start : start + RATE_HZ])
+        hz.append(core.take_frames()["f0_hz"][:, 0])
+    return {"": held(np.concatenate(hz), core.hop_samples, sound.size)}
+
+
+def audio_output(sound: Samples, source: str) -> Tracks:
+    return {"": sine_pitch(Core(RATE_HZ, "sine", source).process(sound))}
+
+
+OURS: dict[str, Tracker] = {
+    "rtsynth, audio output": audio_output,
+    "WGCDV with FBC": with_fbc,
+    "WGCDV alone": wgcdv_alone,
+    "Paper's frames": paper,
+}
+
+
+def track_all(sounds: Sequence[Samples], sources: Sequence[str]) -> list[dict[str, Tracks]]:
+    """Every tracker on each sound. Nothing here is timed by the clock, so it uses every core."""
+    _track(np.zeros(100 * MS, np.float32), sources[0], OURS)  # compiles once, for all the workers
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as workers:
+        return list(workers.map(_track, sounds, sources, repeat(OURS | peers.available())))
+
+
+def _track(sound: Samples, source: str, trackers: dict[str, Tracker]) -> dict[str, Tracks]:
+    return {name: tracker(sound, source) for name, tracker in trackers.items()}
+
+
+@entry
+def _elect_frames(address: int, sound: Samples, hz: Samples) -> None:
+    state = record_at(address, PAPER)
+    seen = state.spectrum
+    for frame in range(hz.size):
+        measure(seen, sound[frame * PAPER_HOP :])
+        elect(state.wgcdv, seen.peak_hz[: seen.peaks], seen.peak_amplitude[:], hz[frame : frame + 1])
+
+
+@entry
+def _propose_hops(address: int, sound: Samples, hz: Samples) -> None:
+    state = record_at(address, FRONT)
+    for hop in range(len(hz)):
+        take_in(state.bands, sound[hop * HOP : (hop + 1) * HOP], 1.0)
+        propose(state.candidates, state.bands)
+        for window in range(WINDOWS):
+            hz[hop, window] = state.candidates.hz[window * PER_WINDOW]
