@@ -6,27 +6,44 @@ from functools import cache
 from typing import Any
 
 from numba import carray, types
-from numpy import float32, int64, uint8
+from numpy import float32, float64, int64, uint8
 
-from .base import c_function, record
+from .atomics import record_at
+from .base import State, c_function, realtime, record
+from .clock import CLOCK, now_s
 from .engine import process
+from .rings import NO_SLOT, free_slot, publish, ring_of
 
 MAX_CHANNELS = 256
 CHUNK = 512  # a longer block is taken in pieces
 _CONTINUE = 0  # paContinue
 _DROPOUT_FLAGS = 0b1111  # paInputUnderflow, paInputOverflow, paOutputUnderflow, paOutputOverflow
+TAPE_SAMPLES = 2**19  # 11 s at 48 kHz and 2.7 s at 192 kHz: time for a sleeping disk to wake
+READINGS = 4096  # over a second of the shortest periods
+
+PAIR = record(dry=float32, wet=float32)
+READING = record(input_peak=float32, output_peak=float32, busy_s=float32, period_s=float32)  # of one period
+TAP = record(taping=int64, tape=ring_of(PAIR, TAPE_SAMPLES), readings=ring_of(READING, READINGS))
 
 HOST = record(
     block=(float32, CHUNK),
     out=(float32, CHUNK),
     plays_on=(uint8, MAX_CHANNELS),
+    clock=CLOCK,
     engine_address=int64,
+    tap_address=int64,  # 0 if nobody meters or records
+    retired=int64,  # set once another stream has the engine, in case this one wakes
+    rate_hz=float64,
+    input_peak=float32,
+    output_peak=float32,
     input_index=int64,
     input_count=int64,
     output_count=int64,
     periods=int64,
     samples=int64,
     dropouts=int64,
+    overruns=int64,
+    worst_s=float64,
 )
 
 
@@ -40,6 +57,12 @@ def stream_callback() -> Any:
 def _serve(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_data: Any) -> int:
     host = carray(user_data, 1, HOST)[0]
     samples = int(int64(count))
+    if host.retired:
+        for n in range(samples * host.output_count):
+            outputs[n] = 0.0
+        return _CONTINUE
+    began_s = now_s(host.clock)
+    host.input_peak = host.output_peak = 0.0
     for start in range(0, samples, CHUNK):
         size = min(CHUNK, samples - start)
         for n in range(size):
@@ -48,8 +71,40 @@ def _serve(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_d
         for n in range(size):
             for channel in range(host.output_count):
                 outputs[(start + n) * host.output_count + channel] = host.out[n] if host.plays_on[channel] else 0.0
-    host.periods += 1
-    host.samples += samples
+        if host.tap_address:
+            _overhear(host, record_at(host.tap_address, TAP), size)
+    _count(host, samples, now_s(host.clock) - began_s)
     if flags & _DROPOUT_FLAGS:
         host.dropouts += 1
     return _CONTINUE
+
+
+@realtime
+def _overhear(host: State, tap: State, size: int) -> None:
+    for n in range(size):
+        if abs(host.block[n]) > host.input_peak:  # false for NaN, which therefore never reaches a meter
+            host.input_peak = abs(host.block[n])
+        host.output_peak = max(host.output_peak, abs(host.out[n]))
+        slot = free_slot(tap.tape) if tap.taping else NO_SLOT
+        if slot != NO_SLOT:
+            pair = tap.tape["items"][slot]
+            pair.dry, pair.wet = host.block[n], host.out[n]
+            publish(tap.tape)
+
+
+@realtime
+def _count(host: State, samples: int, busy_s: float) -> None:
+    period_s = samples / host.rate_hz
+    host.periods += 1
+    host.samples += samples
+    host.worst_s = max(host.worst_s, busy_s)
+    if busy_s > period_s:
+        host.overruns += 1
+    if host.tap_address:
+        readings = record_at(host.tap_address, TAP).readings
+        slot = free_slot(readings)
+        if slot != NO_SLOT:
+            reading = readings["items"][slot]
+            reading.input_peak, reading.output_peak = host.input_peak, host.output_peak
+            reading.busy_s, reading.period_s = busy_s, period_s
+            publish(readings)

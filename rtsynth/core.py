@@ -12,6 +12,7 @@ import numpy as np
 from rtsynth.compiling import announcing_compilation
 from rtsynth.controls import CONTROLS, checked, find_control
 from rtsynth.errors import RtsynthError
+from rtsynth.hosting import OWN_HOST, Socket
 from rtsynth.instruments.library import find_preset
 from rtsynth.instruments.table import build_table
 from rtsynth.kernels import callback, controls, engine, rings, sizes
@@ -28,6 +29,11 @@ class Counters(NamedTuple):
     dropouts: int
 
 
+class Timing(NamedTuple):
+    overruns: int  # periods in which the callback itself took longer than the period
+    worst_s: float
+
+
 class Core:
     """One engine. While a stream runs it, Python may only set controls and presets, and take frames."""
 
@@ -41,10 +47,8 @@ class Core:
     ) -> None:
         _check_sizes(rate_hz, voices)
         self.rate_hz, self.source, self.voices = rate_hz, find_source(source), voices
-        self._memory, self._host_memory = allocate(engine.ENGINE), allocate(callback.HOST)
-        self._state, self._host = self._memory[0], self._host_memory[0]
-        self._address = self._host.engine_address = self._memory.ctypes.data
-        self._targets = self._state.controls.target
+        self._attach(allocate(engine.ENGINE), allocate(callback.HOST))
+        self.socket = Socket(self._hosts, self._address, rate_hz)
         self._targets[controls.ON] = 1.0
         self.values: dict[str, float] = {}  # every control's setting, in the player's units
         defaults = {name: control.default for name, control in CONTROLS.items()}
@@ -111,24 +115,33 @@ class Core:
 
     def route(self, input_index: int, input_count: int, output_indices: Sequence[int], output_count: int) -> None:
         """Say which channels of a stream to use, counted from 0, before it starts."""
-        if max(input_count, output_count) > callback.MAX_CHANNELS:
-            raise RtsynthError(f"Only the first {callback.MAX_CHANNELS} channels can be used. Choose a lower one.")
-        host = self._host
-        host.input_index, host.input_count, host.output_count = input_index, input_count, output_count
-        host.plays_on[:] = np.isin(np.arange(callback.MAX_CHANNELS), output_indices)
+        self.socket.route(input_index, input_count, output_indices, output_count)
 
     @property
     def callback_address(self) -> int:
-        with announcing_compilation():
-            return callback.stream_callback().address
+        return self.socket.callback_address
 
     @property
     def state_address(self) -> int:
         """The callback's user data."""
-        return self._host_memory.ctypes.data
+        return self.socket.state_address
 
     def counters(self) -> Counters:
-        return Counters(int(self._host.periods), int(self._host.samples), int(self._host.dropouts))
+        return Counters(*(int(self._hosts[name].sum()) for name in Counters._fields))
+
+    def timing(self) -> Timing:
+        return Timing(int(self._hosts["overruns"].sum()), float(self._hosts["worst_s"].max()))
+
+    def move_to(self, stage: np.recarray) -> None:
+        """Go on in a `STAGE`, which another process may map too. Call before any other thread uses the core."""
+        stage["engine"] = self._memory
+        self._attach(stage["engine"], stage["hosts"][0])
+        self.socket = Socket.of_stage(stage, OWN_HOST, self.rate_hz)
+
+    def _attach(self, memory: np.ndarray, hosts: np.ndarray) -> None:
+        self._memory, self._hosts = memory.view(np.recarray), hosts
+        self._state, self._address = self._memory[0], memory.ctypes.data
+        self._targets = self._state.controls.target
 
 
 def _check_sizes(rate_hz: int, voices: int) -> None:

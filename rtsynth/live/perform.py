@@ -6,33 +6,37 @@ import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from pathlib import Path
 
-from rtsynth.errors import RtsynthError
 from rtsynth.live.devices import Route
+from rtsynth.live.show import Show
 from rtsynth.live.stream import Stream, buffered_s, duplex
-
-if TYPE_CHECKING:
-    from rtsynth.core import Core
 
 POLL_S = 0.05
 STALL_POLLS = 60  # three seconds with no callback: longer than a sleeping device takes to wake
 FADE_S = 0.1  # the core's fade, with room to spare
 
 
-def perform(core: Core, route: Route, rate_hz: int, block: int | None, preset: str, midi_status: str) -> None:
-    """Play until Ctrl-C or SIGTERM."""
-    with _stop_signals() as stop_asked, duplex(core, route, rate_hz, block) as stream:
-        print(f"Playing {route} as {preset}: {_describe(stream, block)}. {midi_status} Ctrl-C stops.", flush=True)
-        alive = _watch(core, stop_asked)
+def perform(
+    show: Show,
+    route: Route,
+    rate_hz: int,
+    block: int | None,
+    *,
+    record: Path | None = None,
+    midi_status: str = "",
+    front: Callable[[Show], None] | None = None,
+) -> None:
+    """Play until `show.stop()`, Ctrl-C or SIGTERM. `front` gets this thread, and must return on `show.stopping`."""
+    core = show.core
+    with _stop_signals(show), show.pumping(), duplex(core, route, rate_hz, block) as stream:
+        show.update(opened=f"{route}: {_describe(stream, block)}", connected=True, latency_ms=1000 * buffered_s(stream))
+        show.say(f"Playing {route} as {core.preset.name}: {_describe(stream, block)}. {midi_status} Ctrl-C stops.")
+        (front or _wait)(show)
         core.fade_out()
         time.sleep(FADE_S + buffered_s(stream))
         counters = core.counters()
         print(summary(counters.samples / rate_hz, counters.dropouts, route.input_device.is_jack), flush=True)
-        if not alive:
-            raise RtsynthError(
-                f'"{route.input_device.name}" stopped answering. Check its cable or audio server, and start again.'
-            )
 
 
 def summary(played_s: float, dropouts: int, on_jack: bool = False) -> str:
@@ -51,26 +55,17 @@ def _describe(stream: Stream, asked_block: int | None) -> str:
     return f"{stream.samplerate:g} Hz, {blocks}{delay}"
 
 
-def _watch(core: Core, stop_asked: Callable[[], bool]) -> bool:
-    """Wait for the player to stop (True) or for the callbacks to cease (False)."""
-    periods, idle_polls = 0, 0
-    while not stop_asked() and idle_polls < STALL_POLLS:
+def _wait(show: Show) -> None:
+    while not show.stopping:
         time.sleep(POLL_S)
-        before, periods = periods, core.counters().periods
-        idle_polls = idle_polls + 1 if periods == before else 0
-    return idle_polls < STALL_POLLS
 
 
 @contextmanager
-def _stop_signals() -> Iterator[Callable[[], bool]]:
+def _stop_signals(show: Show) -> Iterator[None]:
     """Note a request to stop instead of raising it, so that a second Ctrl-C cannot cut the fade short."""
-    received: list[int] = []
-    previous = {
-        number: signal.signal(number, lambda number, _: received.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
+    previous = {number: signal.signal(number, lambda *_: show.stop()) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
-        yield lambda: bool(received)
+        yield
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
