@@ -4,51 +4,58 @@ from __future__ import annotations
 
 import logging
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.library import preset_names
-from rtsynth.midi import Message, Move, Program, Silence, interpret
+from rtsynth.midi import Decoder, Message, Move, Program, Silence
 
 if TYPE_CHECKING:
     from rtsynth.core import Core
 
 
-class Controller:
-    """Carries out MIDI messages. `on_program`, if given, takes the slow work of `load_program` off the caller."""
+class Programs:
+    """Presets by program number: a set list, or else every preset."""
 
-    def __init__(self, core: Core, on_program: Callable[[int], object] | None = None) -> None:
-        self._core, self._at_rest = core, dict(core.values)
-        self._on_program = on_program or self.load_program
-        self._programs = preset_names()  # fixed now, so that a file saved during a show renumbers nothing
+    def __init__(self, core: Core, set_list: Sequence[str] = (), say: Callable[[str], None] | None = None) -> None:
+        self.names = list(set_list) or preset_names()  # fixed now, so that a file saved during a show renumbers nothing
+        self._core, self._say = core, say or logging.getLogger(__name__).warning
+        self._where = "in the set list." if set_list else "presets. See `rtsynth presets`."
         self._complaints: set[str] = set()
 
+    def load(self, number: int) -> bool:
+        """Cross-fade to a preset. If it is missing or faulty, say so once, change nothing and return False."""
+        try:
+            if not 1 <= number <= len(self.names):
+                raise RtsynthError(f"There are only {len(self.names)} {self._where}")
+            self._core.set_preset(self.names[number - 1])
+        except RtsynthError as error:
+            complaint = f"Ignored program {number}: {error}"
+            if complaint not in self._complaints:
+                self._complaints.add(complaint)
+                self._say(complaint)
+            return False
+        return True
+
+
+class Controller:
+    """Carries out MIDI messages at once, with the standard map."""
+
+    def __init__(self, core: Core) -> None:
+        self._core, self._decoder, self._programs = core, Decoder(core.values), Programs(core)
+
     def handle(self, message: Message) -> None:
-        for action in interpret(message, self._at_rest):
+        for action in self._decoder.interpret(message):
             match action:
                 case Move(control, value):
                     self._core.set(control, value)
                 case Silence():
                     self._core.silence()
                 case Program(number):
-                    self._on_program(number)
-
-    def load_program(self, number: int) -> bool:
-        """Cross-fade to a preset. If it is missing or faulty, say so once, change nothing and return False."""
-        try:
-            if number > len(self._programs):
-                raise RtsynthError(f"There are only {len(self._programs)} presets. See `rtsynth presets`.")
-            self._core.set_preset(self._programs[number - 1])
-        except RtsynthError as error:
-            complaint = f"Ignored program {number}: {error}"
-            if complaint not in self._complaints:
-                self._complaints.add(complaint)
-                logging.getLogger(__name__).warning("%s", complaint)
-            return False
-        return True
+                    self._programs.load(number)
 
 
 class Automation:

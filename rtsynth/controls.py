@@ -21,27 +21,27 @@ CC_UNITY_VOLUME = 100  # what sequencers send for a fader that has not been touc
 FADER_DB_PER_DECADE = 40  # General MIDI's volume curve: the gain is the square of the position
 
 
-def _straight(control: Control, position: int) -> float:
+def _straight(control: Control, position: float) -> float:
     return control.lowest + (control.highest - control.lowest) * position / CC_TOP
 
 
-def _squared(control: Control, position: int) -> float:
+def _squared(control: Control, position: float) -> float:
     """Gives the small values, where the ear is keenest, most of the travel."""
     return control.lowest + (control.highest - control.lowest) * (position / CC_TOP) ** 2
 
 
-def centred(control: Control, position: int, top: int = CC_TOP) -> float:
+def centred(control: Control, position: float, top: int = CC_TOP) -> float:
     """Exactly the default at a knob's detent, which is one step nearer to `top` than to 0."""
     middle = (top + 1) // 2
     end, travel = (control.lowest, -middle) if position < middle else (control.highest, top - middle)
     return control.default + (end - control.default) * ((position - middle) / travel)
 
 
-def _switch(control: Control, position: int) -> float:
+def _switch(control: Control, position: float) -> float:
     return control.highest if position >= CC_MIDDLE else control.lowest
 
 
-def _fader(unity: int) -> Callable[[Control, int], float]:
+def _fader(unity: int) -> Callable[[Control, float], float]:
     """Off at 0, 0 dB at `unity`, and a boost above it."""
     return lambda _, position: max(FADER_DB_PER_DECADE * math.log10(position / unity), OFF_DB) if position else OFF_DB
 
@@ -56,7 +56,7 @@ class Control:
     cc: int | None
     description: str
     to_kernel: Callable[[float], float] = float  # the kernels take linear gains and octaves
-    curve: Callable[[Control, int], float] = _straight  # from a controller's position, 0 to 127
+    curve: Callable[[Control, float], float] = _straight  # from a controller's position, 0 to 127
 
     @property
     def span(self) -> str:

@@ -22,9 +22,10 @@ from rtsynth.core import Core
 from rtsynth.errors import RtsynthError
 from rtsynth.files.midi import read_midi
 from rtsynth.instruments import library
+from rtsynth.live.desk import Desk
 from rtsynth.live.listener import listening
 from rtsynth.live.midi import MidiInput, Port, find_port, open_input
-from rtsynth.midi import Move, Silence, interpret, newest
+from rtsynth.midi import Decoder, Move, Silence, newest
 
 RATE_HZ = 48000
 TONE = (0.1 * np.sin(2 * np.pi * 440 * np.arange(RATE_HZ) / RATE_HZ)).astype(np.float32)
@@ -35,6 +36,10 @@ PORTS = [
     Port("Pedal:Pedal MIDI 1 28:0", "ALSA", 2),
     Port("a2j:nano (capture)", "Jack", 0),
 ]
+
+
+def interpret(message, at_rest):
+    return Decoder(at_rest).interpret(message)
 
 
 def cc(number, position):
@@ -134,7 +139,7 @@ def test_pedals_answer_while_a_preset_loads_and_the_last_usable_program_wins(bro
     loading, finish, load, queue = threading.Event(), threading.Event(), core.set_preset, SimpleQueue()
     monkeypatch.setattr(core, "set_preset", lambda name: (loading.set(), finish.wait(20), load(name)))
     client = SimpleNamespace(get_message=lambda: None if queue.empty() else (queue.get(), 0.0))
-    with listening(core, MidiInput([client], "")):
+    with listening(Desk(core), MidiInput([client], "")):
         queue.put(program("erhu"))
         assert loading.wait(20)
         for message in (program("mine"), program("broken"), cc(91, 127)):

@@ -84,10 +84,11 @@ def play(
 
     with open_input(midi_name) as midi:
         from rtsynth.core import Core  # last, so that a wrong device is reported without waiting for numba
+        from rtsynth.live.desk import Desk
         from rtsynth.live.listener import listening
         from rtsynth.live.show import Show
 
         core = Core(rate_hz, preset, source, voices, parse_settings(settings))
         show = Show(core)
-        with listening(core, midi):
+        with listening(Desk(core, say=show.say), midi):
             perform(show, route, rate_hz, block, record=None, midi_status=midi.description)
