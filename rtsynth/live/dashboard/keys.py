@@ -1,0 +1,74 @@
+"""What the keys do to the desk."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from rtsynth.controls import CONTROLS, Control
+
+if TYPE_CHECKING:
+    from rtsynth.live.desk import Desk
+
+ORDER = tuple(CONTROLS.values())
+PAGE = 18  # controls shown at once: all but the partials' gains fit the first page
+FEWEST_STEPS = 25  # across a control's range; gives whole semitones, decibels and hertz
+SWITCHES = ("freeze",)
+MOVES = {"up": -1, "down": 1, "pageup": -PAGE, "pagedown": PAGE}
+NUDGES = {"left": -1, "right": 1, "shift+left": -10, "shift+right": 10}
+PRESET_MOVES = {"p": -1, "n": 1}
+PRESET_DIGITS = tuple("1234567890")
+HELP = {"↑↓": "control", "←→": "change", "d": "default", "l": "learn", "n p 1-9": "preset", "m": "mute", "q": "quit"}
+
+
+class Keys:
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self.position = 0
+        self._asked = self._asked_from = desk.preset_index
+
+    @property
+    def control(self) -> Control:
+        return ORDER[self.position]
+
+    def press(self, key: str) -> None:
+        desk, key = self._desk, key.lower()  # caps lock must not disable the mute
+        if key in MOVES:
+            self.position = (self.position + MOVES[key]) % len(ORDER)
+            desk.learn(None)
+        elif key in NUDGES:
+            desk.set(self.control.name, nudged(self.control, desk.values[self.control.name], NUDGES[key]))
+        elif key in PRESET_MOVES:
+            self._step_preset(PRESET_MOVES[key])
+        elif key in PRESET_DIGITS:
+            self._choose_preset(PRESET_DIGITS.index(key))
+        elif key == "d":
+            desk.set(self.control.name, self.control.default)
+        elif key == "m":
+            desk.toggle_mute()
+        elif key in ("l", "escape"):
+            desk.learn(self.control.name if key == "l" and not desk.learning else None)
+
+    def follow(self) -> None:
+        """Count presets from the one playing, whenever that changes."""
+        if self._desk.preset_index != self._asked_from:
+            self._asked = self._asked_from = self._desk.preset_index
+
+    def _step_preset(self, move: int) -> None:
+        """Count from the last one asked for, so that neither a slow preset nor a faulty one holds the player up."""
+        self.follow()
+        first = 0 if move > 0 else -1
+        self._choose_preset((first if self._asked is None else self._asked + move) % len(self._desk.presets))
+
+    def _choose_preset(self, index: int) -> None:
+        self.follow()
+        if index < len(self._desk.presets):
+            self._asked = index
+        self._desk.choose_preset(index)
+
+
+def nudged(control: Control, value: float, steps: int) -> float:
+    """`value` moved by round steps, within the control's range."""
+    span = control.highest - control.lowest
+    step = span if control.name in SWITCHES else 10.0 ** math.floor(math.log10(span / FEWEST_STEPS))
+    return min(max(round((round(value / step) + steps) * step, 6), control.lowest), control.highest)

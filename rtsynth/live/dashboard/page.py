@@ -1,0 +1,140 @@
+"""The layout: fixed lines above and below, and charts in whatever height is left."""
+
+from __future__ import annotations
+
+import textwrap
+import time
+from typing import TYPE_CHECKING
+
+import numpy as np
+from rich.segment import Segment
+
+from rtsynth.live.dashboard import charts
+from rtsynth.live.dashboard.hearing import Hearing
+from rtsynth.live.dashboard.ink import ALARM, BOLD, CAUTION, CHOSEN, DIM, GOOD, PLAIN, Line, fitted, spread, text
+from rtsynth.live.dashboard.keys import HELP, ORDER, PAGE, Keys
+
+if TYPE_CHECKING:
+    from rtsynth.live.desk import Desk
+    from rtsynth.live.show import Show, Status
+
+CONTROL_ROWS, CONTROL_CELLS = 6, 26
+MESSAGE_ROWS, MOST_MESSAGE_ROWS = 2, 4  # a long message borrows from the charts, so that its cure is not cut off
+FRESH_MESSAGE_S = 10.0
+MIDI_LIGHT_S = 0.25  # outlasts a redraw
+HIGH_LOAD = 0.7  # beyond this, a busy moment becomes a dropout
+
+
+class Page:
+    def __init__(self, show: Show, desk: Desk) -> None:
+        self._show, self._desk = show, desk
+        self.hearing, self.keys = Hearing(), Keys(desk)
+        self._message = time.monotonic(), show.messages[-1] if show.messages else ""
+        self._voice_rows = show.core.voices
+
+    def tell(self, message: str) -> None:
+        """Any thread may call it."""
+        self._message = time.monotonic(), message
+
+    def lines(self, width: int, height: int) -> list[Line]:
+        status, frame = self._show.status(), self.hearing.frame
+        sounding = np.flatnonzero(frame["f0_hz"] > 0).tolist() if status.connected else []
+        self.keys.follow()
+        above = [
+            self._title(status, width),
+            _device(status),
+            [*charts.meter("In", status.input_peak), self._warning(status)],
+            [*charts.meter("Out", status.output_peak), *_health(status)],
+            *self._voices(frame, sounding),
+        ]
+        controls = [*self._controls(), self._chosen()]
+        below = [self._midi(width), *self._news(width), _help()]
+        if len(above) + len(controls) + len(below) > height:
+            controls = controls[-1:]
+        rows = height - len(above) - len(controls) - len(below)
+        lines = [*above, *self._charts(frame, sounding, width, rows), *controls, *below]
+        return [fitted(line, width) for line in lines[:height]]
+
+    def _title(self, status: Status, width: int) -> Line:
+        desk, index = self._desk, self._desk.preset_index
+        muted = [text(" MUTED ", ALARM), text(" ")] if desk.muted else []
+        place = "" if index is None else f"  {index + 1} of {len(desk.presets)}"
+        take = [text(f" ● REC {status.recording[-width // 3 :]}", CAUTION)]
+        minutes, seconds = divmod(int(status.played_s), 60)
+        left = [text("rtsynth  ", DIM), *muted, text(desk.preset_name, BOLD), text(place, DIM)]
+        return spread(left, [*(take if status.recording else []), text(f"  {minutes}:{seconds:02}")], width)
+
+    def _warning(self, status: Status) -> Segment:
+        quiet = self.hearing.too_quiet(status) and status.connected
+        if status.clipped:
+            return text(" CLIP: lower the interface's gain ", ALARM)
+        return text("TOO QUIET: raise the gain, or check --in" if quiet else "", CAUTION)
+
+    def _voices(self, frame: np.void, sounding: list[int]) -> list[Line]:
+        """Rows are never given back, so that the charts keep still."""
+        self._voice_rows = max(self._voice_rows, max(sounding, default=0) + 1)
+        return [
+            charts.tuner(float(frame["f0_hz"][voice])) if voice in sounding else [text("--", DIM)]
+            for voice in range(self._voice_rows)
+        ]
+
+    def _charts(self, frame: np.void, sounding: list[int], width: int, rows: int) -> list[Line]:
+        if rows < 2:
+            return [[]] * rows
+        loudest = max(sounding, key=lambda voice: frame["level"][voice], default=None)
+        partials = np.zeros(charts.BARS) if loudest is None else frame["partials"][loudest]
+        trace = charts.pitch_trace(self.hearing.pitches_hz(charts.trace_points(width - charts.BAR_CELLS)), rows - 1)
+        heading = [text(f" Your partials, 1 to {charts.BARS}".ljust(charts.BAR_CELLS), DIM)]
+        pairs = zip([[text("Pitch", DIM)], *trace], [heading, *charts.partial_bars(partials, rows - 1)], strict=True)
+        return [spread(left, right, width) for left, right in pairs]
+
+    def _controls(self) -> list[Line]:
+        first, values = self.keys.position // PAGE * PAGE, self._desk.values
+        rows: list[Line] = [[] for _ in range(CONTROL_ROWS)]
+        for place, control in enumerate(ORDER[first : first + PAGE]):
+            value, cc, row = values[control.name], self._desk.cc_of(control.name), rows[place % CONTROL_ROWS]
+            style = CHOSEN if control is self.keys.control else PLAIN if value == control.default else BOLD
+            label = "" if cc is None else f" CC{cc}"
+            cell = f"{control.name:13}{_number(value):>6}"
+            row += [Segment(cell, style), Segment(label.ljust(CONTROL_CELLS + 1 - len(cell)), DIM)]
+        return [Segment.adjust_line_length(row, PAGE // CONTROL_ROWS * CONTROL_CELLS + 2, PLAIN) for row in rows]
+
+    def _chosen(self) -> Line:
+        if learning := self._desk.learning:
+            return [text(f" Move a knob or pedal for {learning}. Esc cancels. ", CAUTION + CHOSEN)]
+        control = self.keys.control
+        setting = f"{control.name} {_number(self._desk.values[control.name])} {control.unit}".rstrip()
+        return [text(f"> {setting}", BOLD), text(f"  {control.description}", DIM)]
+
+    def _midi(self, width: int) -> Line:
+        at, words = self._desk.last_midi or (0.0, "")
+        lit = bool(words) and time.monotonic() - at < MIDI_LIGHT_S
+        light = text("● ", GOOD) if lit else text("○ ", DIM)
+        return spread([light, text(self._desk.midi_status or "No MIDI.")], [text(words and f"  {words}")], width)
+
+    def _news(self, width: int) -> list[Line]:
+        at, message = self._message
+        fresh = time.monotonic() - at < FRESH_MESSAGE_S
+        rows = textwrap.wrap(message, max(width, 2), max_lines=MOST_MESSAGE_ROWS, placeholder="…")
+        return [[text(row, CAUTION if fresh else DIM)] for row in rows + [""] * (MESSAGE_ROWS - len(rows))]
+
+
+def _device(status: Status) -> Line:
+    lost = [] if status.connected else [text(" NO SOUND: waiting for the device ", ALARM), text(" ")]
+    return [*lost, text(status.opened, DIM)]
+
+
+def _health(status: Status) -> Line:
+    return [
+        text(f"Load {status.load:.0%}  ", CAUTION if status.load > HIGH_LOAD else PLAIN),
+        text(f"Dropouts {status.dropouts}  ", CAUTION if status.dropouts else PLAIN),
+        text(f"Latency {status.latency_ms:.1f} ms"),
+    ]
+
+
+def _help() -> Line:
+    return [part for key, use in HELP.items() for part in (Segment(key, BOLD), Segment(f" {use}  ", DIM))]
+
+
+def _number(value: float) -> str:
+    return f"{round(value, 2) + 0.0:.4g}"  # adding 0 turns -0 into 0
