@@ -17,6 +17,7 @@ from rtsynth.kernels import callback, clock, engine
 from rtsynth.kernels.base import record
 
 OWN_HOST, STANDBY_HOST = 0, 1  # a record holds addresses, so each process has its own
+PRIVATE = -1  # mmap's descriptor for memory that no file backs
 STAGE = record(engine=engine.ENGINE, hosts=(callback.HOST, 2), tap=callback.TAP)
 
 
@@ -62,7 +63,7 @@ class SharedStage:
             memory = mmap.mmap(-1, STAGE.itemsize, self.handle)
         else:
             descriptor = int(handle) if handle else _nameless_file(STAGE.itemsize)
-            self.handle, self.descriptors = str(descriptor), (descriptor,)
+            self.handle, self.descriptors = str(descriptor), () if descriptor == PRIVATE else (descriptor,)
             memory = mmap.mmap(descriptor, STAGE.itemsize)
         pages = np.frombuffer(memory, np.uint8)[:: mmap.PAGESIZE]
         if handle:  # map every page now, so that the audio thread waits for none
@@ -82,5 +83,9 @@ def _nameless_file(size_bytes: int) -> int:
     else:
         with tempfile.TemporaryFile() as file:
             descriptor = os.dup(file.fileno())
-    os.ftruncate(descriptor, size_bytes)
+    try:
+        os.ftruncate(descriptor, size_bytes)
+    except OSError:  # a limit on file sizes: playing needs no second process
+        os.close(descriptor)
+        return PRIVATE
     return descriptor

@@ -59,13 +59,19 @@ class Server:
         with suppress(jack.JackOpenError):
             return jack.Client(client_name, no_start_server=True, servername=self.name)
 
+    def has_client(self, name):
+        import jack
+
+        with self.connect("probe") as probe, suppress(jack.JackError):
+            return bool(probe.get_uuid_for_client_name(name))
+
 
 @contextmanager
-def jack_server(block=BLOCK, synchronous=False):
+def jack_server(block=BLOCK, synchronous=False, name=None, rate_hz=RATE_HZ):
     """A synchronous server waits for late clients, so a busy machine delays the audio but loses none."""
-    name = f"rtsynth-{secrets.token_hex(4)}"
+    name = name or f"rtsynth-{secrets.token_hex(4)}"
     mode = ["--sync", "--timeout", 2000] if synchronous else []
-    command = ["jackd", "-n", name, "-R", *mode, "-d", "dummy", "-r", RATE_HZ, "-p", block]
+    command = ["jackd", "-n", name, "-R", *mode, "-d", "dummy", "-r", rate_hz, "-p", block]
     with running(command, env=environment(name), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         server = Server(name, process)
         wait_until(lambda: server.connect("probe"), "jackd to start", 20).close()
@@ -110,8 +116,15 @@ class Interface:
         self.start(sound)
         return self.finish()
 
-    def send(self, *messages):
+    @property
+    def busy(self):
+        return self._take is not None
+
+    def queue(self, *messages):
         self._messages.extend(messages)
+
+    def send(self, *messages):
+        self.queue(*messages)
         wait_until(lambda: not self._messages, "the messages to be sent")
 
     @property

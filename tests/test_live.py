@@ -6,7 +6,8 @@ import shutil
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+import threading
+from contextlib import ExitStack, contextmanager
 
 import numpy as np
 import pytest
@@ -157,13 +158,123 @@ def test_without_rtmidi_it_plays_on_unless_midi_was_asked_for(server, interface,
     assert done.returncode == 1 and "pip install python-rtmidi" in line
 
 
-def test_a_vanished_server_ends_play_with_one_line(jack_installed):
+def line_with(app, words):
+    """The next line printed that holds these words."""
+    watchdog = threading.Timer(PATIENCE_S / 2, app.kill)
+    watchdog.start()
+    try:
+        return next(line for line in app.stdout if words in line)
+    finally:
+        watchdog.cancel()
+
+
+def stop_cleanly(app):
+    app.terminate()
+    stdout, stderr = app.communicate(timeout=EXIT_S)
+    assert (app.returncode, complaints(stderr)) == (0, [])
+    return stdout
+
+
+def assert_an_octave_up_on_output_3(interface):
+    heard = interface.play(note(1.0))[:, -RATE_HZ // 2 :]
+    assert not heard[[0, 1, 3]].any()
+    assert heard[2].std() > 0.03
+    assert 2 * np.abs(np.fft.rfft(heard[2])).argmax() == pytest.approx(2 * NOTE_HZ, abs=10)
+
+
+OCTAVE_UP = ("--device", "interface", "--in", 2, "--out", 3, "--set", "transpose=12")
+
+
+def test_a_server_killed_mid_note_twice_comes_back_with_the_same_settings_and_take(jack_installed, tmp_path):
+    with ExitStack() as stack:
+        server = stack.enter_context(jack_server(synchronous=True))
+        interface = Interface(server).__enter__()
+        app, _ = stack.enter_context(playing(server, *OCTAVE_UP, "--record", tmp_path / "take.wav"))
+        for _ in range(2):
+            interface.start(note(3.0))
+            wait_until(lambda interface=interface: interface.position_s > 0.3, "the note to sound")
+            server.process.kill()
+            assert '"interface"' in line_with(app, "stopped answering")
+            interface.client.close()
+            server = stack.enter_context(jack_server(synchronous=True, name=server.name))
+            interface = Interface(server).__enter__()
+            line_with(app, "is back")
+            assert_an_octave_up_on_output_3(interface)
+        played_s = float(re.search(r"Played ([\d.]+) s", stop_cleanly(app))[1])
+        interface.__exit__()
+    assert soundfile.info(tmp_path / "take.wav").duration == pytest.approx(played_s, abs=0.06)
+
+
+def test_an_unplugged_device_is_reopened_by_name_and_never_another(server):
+    with ExitStack() as stack:
+        with Interface(server) as interface:
+            app, _ = stack.enter_context(playing(server, *OCTAVE_UP))
+            wait_until(lambda: server.has_client("watch-rtsynth"), "the watch to start")
+            assert_an_octave_up_on_output_3(interface)
+        line_with(app, "stopped answering")
+        laptop = stack.enter_context(Interface(server, "laptop"))
+        assert not laptop.play(note(3.0)).any()
+        with Interface(server) as interface:
+            line_with(app, "is back")
+            assert_an_octave_up_on_output_3(interface)
+            assert not laptop.play(note(0.2)).any()
+            stop_cleanly(app)
+
+
+def test_a_server_back_at_another_rate_is_explained_and_stopping_still_works(jack_installed):
     with jack_server() as doomed, playing(doomed, "--device", "system") as (app, _):
         doomed.process.terminate()
-        _, stderr = app.communicate(timeout=EXIT_S)
-    assert app.returncode == 1
-    (line,) = complaints(stderr)
-    assert '"system" stopped answering' in line
+        doomed.process.wait()
+        with jack_server(name=doomed.name, rate_hz=44100):
+            assert "Restart it at 48000 Hz" in line_with(app, "44100")
+            assert "Played" in stop_cleanly(app)
+
+
+def test_the_delay_is_the_same_after_the_server_stalls(jack_installed):
+    sound = np.random.default_rng(1).uniform(-0.2, 0.2, RATE_HZ // 2)
+    with (
+        jack_server(synchronous=True) as server,
+        Interface(server) as interface,
+        playing(server, "--device", "interface", "--in", 2, "--set", "dry=1") as (app, _),
+    ):
+        interface.play(sound)
+        server.process.send_signal(signal.SIGSTOP)
+        line_with(app, "stopped answering")
+        server.process.send_signal(signal.SIGCONT)
+        line_with(app, "is back")
+        heard = interface.play(sound)[0]
+    assert np.argmax(correlate(heard, sound)) - (sound.size - 1) == BLOCK + HOP
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGHUP, signal.SIGKILL])
+def test_the_take_holds_what_was_played_however_the_show_ends(jack_installed, tmp_path, stop):
+    (tmp_path / "take.wav").write_text("earlier")
+    sound = note(1.0).astype(np.float32)
+    with (
+        jack_server(synchronous=True) as server,
+        Interface(server) as interface,
+        playing(server, "--device", "interface", "--in", 2, "--record", tmp_path / "take.wav") as (app, first_line),
+    ):
+        heard = interface.play(sound)[0]
+        interface.play(np.zeros(RATE_HZ if stop == signal.SIGKILL else BLOCK))
+        app.send_signal(stop)
+        assert app.wait(EXIT_S) == (-stop if stop == signal.SIGKILL else 0)
+    assert "take-2.wav" in first_line
+    assert (tmp_path / "take.wav").read_text() == "earlier"
+    dry, wet = soundfile.read(tmp_path / "take-2.wav", dtype="float32")[0].T
+    assert np.array_equal(np.trim_zeros(dry), np.trim_zeros(sound))
+    assert heard.std() > 0.03
+    assert np.trim_zeros(heard).tobytes() in wet.tobytes()
+
+
+def test_a_full_disk_stops_the_take_and_not_the_music(server, interface, tmp_path):
+    resource = pytest.importorskip("resource")
+    with playing(server, *OCTAVE_UP, "--record", tmp_path / "take.wav") as (app, _):
+        resource.prlimit(app.pid, resource.RLIMIT_FSIZE, (1_000_001, 1_000_001))
+        assert "the music goes on" in line_with(app, "Recording stopped")
+        assert_an_octave_up_on_output_3(interface)
+        stop_cleanly(app)
+    assert len(soundfile.read(tmp_path / "take.wav")[0]) == pytest.approx(1_000_000 / 8, abs=20)
 
 
 @pytest.mark.parametrize(

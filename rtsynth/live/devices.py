@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from rtsynth.errors import RtsynthError
@@ -12,6 +13,15 @@ Side = Literal["input", "output"]
 
 SEE_DEVICES = "see `rtsynth devices`"
 MME_NAME_LENGTH = 31  # Windows's oldest audio system cuts names here
+PLUG_NUMBER = re.compile(r"(?<=hw:)\d+|(?<=\()\d+- ")  # ALSA's card and Windows's "(2- ", which replugging changes
+
+# How macOS, Windows and Linux name a computer's own sound hardware.
+BUILT_IN = re.compile(
+    r"built-?in|internal|macbook|imac|microphone array|realtek|conexant|cirrus|high definition audio"
+    r"|hda intel|hd-audio generic|sof-hda",
+    re.IGNORECASE,
+)
+SOCKET = re.compile(r"headphone|headset|line|external|hdmi|digital output", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -103,6 +113,38 @@ def find_device(devices: Sequence[Device], wanted: str, side: Side, prefer_host:
     if len(able) > 1:
         raise RtsynthError(f'"{wanted}" matches {len(able)} devices. {_offer(able, side)}')
     return able[0]
+
+
+def find_again(route: Route, devices: Sequence[Device], known: Sequence[Device]) -> Route | None:
+    """The same route in a new list of devices, or None. `known` is the list that it was chosen from."""
+    source = _same_device(route.input_device, "input", route.input_channel, devices, known)
+    sink = _same_device(route.output_device, "output", max(route.output_channels), devices, known)
+    return replace(route, input_device=source, output_device=sink) if source and sink else None
+
+
+def feedback_warning(route: Route) -> str | None:
+    """What to say if, by their names, the computer's own microphone would hear its own speakers."""
+    names = route.input_device.name, route.output_device.name
+    if not all(BUILT_IN.search(name) and not SOCKET.search(name) for name in names):
+        return None
+    return (
+        "The built-in microphone is about to be routed to the built-in speakers, which can howl. "
+        "Use headphones, or press Ctrl-C and choose an interface from `rtsynth devices`."
+    )
+
+
+def _same_device(
+    lost: Device, side: Side, channel: int, devices: Sequence[Device], known: Sequence[Device]
+) -> Device | None:
+    """By name, never by index, and never a second unit of the same model that was there all along."""
+    others = {device.name for device in known} - {lost.name}
+    able = [one for one in devices if one.host == lost.host and one.count(side) >= channel and one.name not in others]
+    alike = [one for one in able if PLUG_NUMBER.sub("", one.name) == PLUG_NUMBER.sub("", lost.name)]
+    alike = [one for one in alike if one.name == lost.name] or alike
+    namesakes = [one for one in known if (one.name, one.host) == (lost.name, lost.host) and one.count(side)]
+    if len(namesakes) > 1:  # only their order tells them apart, so all must be back
+        return alike[namesakes.index(lost)] if len(alike) == len(namesakes) else None
+    return alike[0] if len(alike) == 1 else None
 
 
 def _matching(devices: Sequence[Device], wanted: str) -> list[Device]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr
 from types import ModuleType
@@ -50,8 +51,41 @@ def list_devices() -> list[Device]:
 
 
 @contextmanager
+def restarted() -> Iterator[None]:
+    """Run PortAudio for this block alone, since it lists devices only as it starts. No stream may be open."""
+    sounddevice = load()
+    if not sounddevice._initialized:
+        sounddevice._initialize()
+    try:
+        yield
+    finally:
+        sounddevice._terminate()
+
+
+class _Quiet:
+    """Standard error belongs to the whole process, so overlapping users on any thread share one redirection."""
+
+    lock, users, undo = threading.Lock(), 0, ExitStack()
+
+
+@contextmanager
 def quiet() -> Iterator[None]:
     """Discard what ALSA and JACK write to standard error from C. Python's own messages still show."""
+    with _Quiet.lock:
+        if not _Quiet.users:
+            _Quiet.undo.enter_context(_redirected())
+        _Quiet.users += 1
+    try:
+        yield
+    finally:
+        with _Quiet.lock:
+            _Quiet.users -= 1
+            if not _Quiet.users:
+                _Quiet.undo.close()
+
+
+@contextmanager
+def _redirected() -> Iterator[None]:
     with ExitStack() as undo:
         try:
             screen = undo.enter_context(open(os.dup(STDERR), "w", buffering=1, errors="backslashreplace"))
@@ -60,6 +94,8 @@ def quiet() -> Iterator[None]:
         else:
             if sys.stderr is sys.__stderr__:
                 undo.enter_context(redirect_stderr(screen))
+            undo.callback(setattr, sys, "__stderr__", sys.__stderr__)
+            sys.__stderr__ = screen  # type: ignore[misc]  # Textual draws there
             undo.callback(os.dup2, screen.fileno(), STDERR)
             with open(os.devnull, "w") as nowhere:
                 os.dup2(nowhere.fileno(), STDERR)

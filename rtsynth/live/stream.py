@@ -17,6 +17,7 @@ from rtsynth.live.devices import Device, Route
 
 if TYPE_CHECKING:
     from rtsynth.core import Core
+    from rtsynth.hosting import Socket
 
 Stream = Any  # sounddevice is loaded late, so its types cannot be named
 
@@ -54,8 +55,18 @@ def choose_rate(route: Route, rate_hz: int | None) -> int:
 
 
 @contextmanager
-def duplex(core: Core, route: Route, rate_hz: int, block: int | None = None) -> Iterator[Stream]:
+def duplex(core: Core | Socket, route: Route, rate_hz: int, block: int | None = None) -> Iterator[Stream]:
     """Run the core's compiled callback between the route's input and outputs."""
+    with portaudio.quiet():
+        stream = open_stream(core, route, rate_hz, block)
+        try:
+            yield stream
+        finally:
+            close_stream(stream)
+
+
+def open_stream(core: Core | Socket, route: Route, rate_hz: int, block: int | None) -> Stream:
+    """A running duplex stream, for `close_stream` to end."""
     sounddevice = portaudio.load()
     inputs, outputs = route.input_channel, max(route.output_channels)  # a stream always starts at channel 1
     core.route(inputs - 1, inputs, [channel - 1 for channel in route.output_channels], outputs)
@@ -74,11 +85,24 @@ def duplex(core: Core, route: Route, rate_hz: int, block: int | None = None) -> 
             userdata=state,
             wrap_callback=None,
         )
+        stream.on_jack = route.input_device.is_jack
         try:
             stream.start()
-            yield stream
-        finally:
-            _close(stream)
+        except BaseException:
+            stream.close()
+            raise
+    return stream
+
+
+def close_stream(stream: Stream, faulted: bool = False) -> None:
+    """Stop and close, or give up: PortAudio waits for minutes on a JACK server that has gone."""
+    closing = threading.Thread(target=lambda: (stream.stop(), stream.close()), daemon=True)
+    serverless = stream.on_jack and not stream.active
+    if not serverless:
+        closing.start()
+        closing.join(CLOSING_S)
+    if faulted or serverless or closing.is_alive():
+        atexit.unregister(portaudio.load()._exit_handler)  # it would wait in the same way
 
 
 def buffered_s(stream: Stream) -> float:
@@ -104,15 +128,6 @@ def play_samples(samples: NDArray[np.float32], device: Device) -> None:
     ):
         for start in range(0, len(frames), WRITE_SAMPLES):
             stream.write(frames[start : start + WRITE_SAMPLES])
-
-
-def _close(stream: Stream) -> None:
-    """Stop and close, or give up: PortAudio waits for minutes on a JACK server that has gone."""
-    closing = threading.Thread(target=lambda: (stream.stop(), stream.close()), daemon=True)
-    closing.start()
-    closing.join(CLOSING_S)
-    if closing.is_alive():
-        atexit.unregister(portaudio.load()._exit_handler)  # it would wait for the same stream
 
 
 def _is_direct(device: Device) -> bool:

@@ -1,0 +1,56 @@
+"""Notice that a JACK device has gone. Its server goes on calling the stream, so PortAudio never tells.
+
+This runs as a small process of its own, because libjack frees every client in a process when a server restarts.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import ctypes.util
+import os
+import subprocess
+import sys
+from collections.abc import Iterable
+
+GONE = 3  # the exit status; any other means that the watch itself failed
+NO_START_SERVER = 1
+_ON_CLIENT = ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_int, ctypes.c_void_p)
+
+
+class JackWatch:
+    def __init__(self, names: Iterable[str]) -> None:
+        command = [sys.executable, "-I", __file__, *names]
+        self._process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True
+        )
+
+    @property
+    def gone(self) -> bool:
+        return self._process.poll() == GONE
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.communicate()
+
+
+def _watch(names: list[bytes]) -> None:
+    """Exit with GONE when a client of one of these names leaves, and with 0 when the parent does."""
+    jack = ctypes.CDLL(ctypes.util.find_library("jack") or "libjack64")
+    jack.jack_client_open.restype = ctypes.c_void_p
+    client = ctypes.c_void_p(jack.jack_client_open(b"watch-rtsynth", NO_START_SERVER, None))
+    if not client:
+        return
+
+    @_ON_CLIENT
+    def on_client(name: bytes, arrived: int, _: int) -> None:
+        if name in names and not arrived:
+            os._exit(GONE)
+
+    jack.jack_set_client_registration_callback(client, on_client, None)
+    jack.jack_activate(client)  # with no process callback, it takes no part in the audio cycle
+    sys.stdin.read()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _watch([os.fsencode(name) for name in sys.argv[1:]])
