@@ -75,11 +75,11 @@ def run(settings: Settings) -> str:
                     running(command, env=server.environment, stdout=subprocess.PIPE)
                 )
         for player in players.values():
-            _next_reading(player)  # its stream is open
+            next_reading(player)  # its stream is open
         time.sleep(SETTLING_S)
-        before = [_ask(player) for player in players.values()]
+        before = [ask(player) for player in players.values()]
         time.sleep(seconds)
-        counts = np.array([_ask(player) for player in players.values()]) - before
+        counts = np.array([ask(player) for player in players.values()]) - before
     rows = [
         [str(block), client, str(served), f"{100 * served / due:.3f}", str(late)]
         for (block, client), (due, served, late) in zip(players, counts, strict=True)
@@ -88,12 +88,12 @@ def run(settings: Settings) -> str:
     return table(f"{seconds:g} s at {RATE_HZ} Hz on jackd's dummy driver", header, rows)
 
 
-def _ask(player: subprocess.Popen) -> list[int]:
+def ask(player: subprocess.Popen) -> list[int]:
     player.send_signal(signal.SIGUSR1)
-    return _next_reading(player)
+    return next_reading(player)
 
 
-def _next_reading(player: Any) -> list[int]:
+def next_reading(player: Any) -> list[int]:
     if not (line := player.stdout.readline()):
         raise RtsynthError("A JACK client stopped early. Check that `jackd -d dummy` runs here.")
     return json.loads(line)

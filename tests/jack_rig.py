@@ -29,7 +29,7 @@ def wait_until(ready, what, seconds=PATIENCE_S):
 @contextmanager
 def running(command, **options):
     """A child process that does not outlive the block."""
-    with subprocess.Popen([str(part) for part in command], stdin=subprocess.DEVNULL, **options) as process:
+    with subprocess.Popen([str(part) for part in command], **{"stdin": subprocess.DEVNULL} | options) as process:
         try:
             yield process
         finally:

@@ -74,6 +74,11 @@ def test_the_callback_calls_no_allocator_lock_or_python(fresh):
     assert foreign_calls(*fresh["callback"]) == set()
 
 
+def test_the_callback_calls_no_pointer_but_the_clock(fresh):
+    through_pointers = set(re.findall(r"call (\w+) %[\w.\"]+\((\w+)", fresh["callback"][0]))
+    assert through_pointers == {("i32", "ptr" if sys.platform == "win32" else "i32")}
+
+
 def test_the_callback_cannot_raise(fresh):
     """numba's C wrapper around the callback enters Python to report an exception, and for nothing else."""
     raising = numba.cfunc("int64(int64)")(lambda divisor: 1 // divisor)

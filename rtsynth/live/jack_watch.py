@@ -10,10 +10,14 @@ import ctypes.util
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Iterable
+from contextlib import suppress
+from queue import SimpleQueue
 
 GONE = 3  # the exit status; any other means that the watch itself failed
 NO_START_SERVER = 1
+LEAVING_S = 1.0  # a client that is killed instead can stall the server
 _ON_CLIENT = ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_int, ctypes.c_void_p)
 
 
@@ -29,8 +33,10 @@ class JackWatch:
         return self._process.poll() == GONE
 
     def close(self) -> None:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.communicate(timeout=LEAVING_S)
         self._process.kill()
-        self._process.communicate()
+        self._process.wait()
 
 
 def _watch(names: list[bytes]) -> None:
@@ -41,15 +47,24 @@ def _watch(names: list[bytes]) -> None:
     if not client:
         return
 
+    status: SimpleQueue[int] = SimpleQueue()
+
+    def await_parent() -> None:
+        sys.stdin.read()
+        status.put(0)
+
     @_ON_CLIENT
     def on_client(name: bytes, arrived: int, _: int) -> None:
         if name in names and not arrived:
-            os._exit(GONE)
+            status.put(GONE)
 
     jack.jack_set_client_registration_callback(client, on_client, None)
     jack.jack_activate(client)  # with no process callback, it takes no part in the audio cycle
-    sys.stdin.read()
-    os._exit(0)
+    threading.Thread(target=await_parent, daemon=True).start()
+    outcome = status.get()
+    threading.Timer(LEAVING_S / 2, os._exit, [outcome]).start()  # closing waits for a stalled server
+    jack.jack_client_close(client)
+    os._exit(outcome)
 
 
 if __name__ == "__main__":

@@ -71,7 +71,7 @@ class Standby:
     def close(self) -> None:
         self._input.close()
         with suppress(subprocess.TimeoutExpired):
-            self._process.wait(LEAVING_S if "buffered_s" in self.news else 0)
+            self._process.wait(LEAVING_S if "ready" in self.news else 0)
         self._process.kill()
         self._process.wait()
 
@@ -112,7 +112,6 @@ def _play_if_there(socket: Socket, orders: Orders, dismissed: threading.Event) -
         with duplex(socket, route, orders.rate_hz, orders.block) as stream:
             _report(buffered_s=buffered_s(stream))
             dismissed.wait()
-        os._exit(0)  # PortAudio may not survive stopping
 
 
 def _await_dismissal(dismissed: threading.Event) -> None:

@@ -96,7 +96,14 @@ def open_stream(core: Core | Socket, route: Route, rate_hz: int, block: int | No
 
 def close_stream(stream: Stream, faulted: bool = False) -> None:
     """Stop and close, or give up: PortAudio waits for minutes on a JACK server that has gone."""
-    closing = threading.Thread(target=lambda: (stream.stop(), stream.close()), daemon=True)
+
+    def close() -> None:
+        stream.stop()
+        stream.close()
+        if faulted:  # leave the server while it still answers
+            portaudio.load()._terminate()
+
+    closing = threading.Thread(target=close, daemon=True)
     serverless = stream.on_jack and not stream.active
     if not serverless:
         closing.start()

@@ -1,0 +1,155 @@
+"""A long show: the real command on jackd, with the dashboard on a terminal, a recording and a flood of controllers.
+
+A compiled client that only copies its input runs at the same time on a second server, beside a feeder like the first.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import subprocess
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import soundfile
+from scipy.signal import correlate
+
+from benchmarks import dropouts
+from benchmarks.cost import playing
+from benchmarks.settings import Settings
+from benchmarks.signals import BLOCK, RATE_HZ, Samples
+from benchmarks.table import table
+from rtsynth.errors import RtsynthError
+from tests.jack_rig import PLAYER_INPUT, Interface, jack_server, running, wait_until
+
+DEFAULT_SECONDS = 1800.0
+MESSAGES_A_SECOND = 1000
+CONTROLLERS = (1, 74, 71, 70, 91)  # vibrato, brightness, odd and even, morph, reverb
+CONTROL_CHANGE, DRY = 0xB0, 12
+STEP_S = 0.01
+MEMORY_READINGS = 6  # after the one at the start
+PHRASE_S = 5.0
+PROBES, PROBE_S = 3, 0.3  # the median of three survives a dropout in one
+TERMINAL = (24, 80)
+ALTERNATE_SCREEN = b"\x1b[?1049h"  # a full-screen program's first output
+CLOSING_LINE = re.compile(r"with (\d+) dropout.*slowest block took ([\d.]+) ms; (\d+) overran")
+
+
+def run(settings: Settings) -> str:
+    dropouts.require_jack()
+    seconds, phrase = settings.seconds or DEFAULT_SECONDS, playing("violin", settings.corpus, PHRASE_S)
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(TemporaryDirectory()))
+        np.save(folder / "phrase.npy", phrase)
+        servers = [stack.enter_context(jack_server(BLOCK)) for _ in range(2)]
+        feeders = [stack.enter_context(Interface(server)) for server in servers]
+        command = [sys.executable, "-m", dropouts.__name__, "pass-through", folder / "phrase.npy"]
+        peer = stack.enter_context(running(command, env=servers[1].environment, stdout=subprocess.PIPE))
+        dropouts.next_reading(peer)
+        app, screen = stack.enter_context(_on_terminal(servers[0].environment, folder))
+        peer_before = dropouts.ask(peer)
+        first_ms = _latency_ms(feeders[0])
+        memory, sent = _perform(app, feeders, phrase, seconds)
+        last_ms = _latency_ms(feeders[0])
+        peer_late = dropouts.ask(peer)[2] - peer_before[2]
+        app.terminate()
+        app.wait()
+        late, worst_ms, overruns = wait_until(lambda: CLOSING_LINE.search(screen.text()), "its last line", 5).groups()
+        take_s = soundfile.info(folder / "take.wav").duration
+    rows = [
+        ["Controller messages a second", f"{sent / seconds:.0f}"],
+        ["Length of the take (s)", f"{take_s:.1f}"],
+        ["Dry signal's round trip at the start and end (ms)", f"{first_ms:.2f}, {last_ms:.2f}"],
+        [f"Engine's slowest period (ms, of {1000 * BLOCK / RATE_HZ:.2f})", worst_ms],
+        ["Periods that the engine overran", overruns],
+        ["Periods flagged as late: rtsynth", late],
+        ["Periods flagged as late: pass-through", str(peer_late)],
+    ]
+    results = table(f"{seconds:g} s live, in blocks of {BLOCK} at {RATE_HZ} Hz", ["Measure", "Result"], rows)
+    header, sizes = ["After (s)", *(f"{at:.0f}" for at in memory)], ["MB", *(f"{mb:.1f}" for mb in memory.values())]
+    return f"{results}\n\n{table('Resident memory', header, [sizes])}"
+
+
+class _Screen:
+    """Reads a terminal as fast as it is written, and keeps the last of it."""
+
+    def __init__(self, descriptor: int) -> None:
+        self.drawn = False
+        self._last: deque[bytes] = deque(maxlen=16)
+        threading.Thread(target=self._read, args=(descriptor,), daemon=True).start()
+
+    def text(self) -> str:
+        return b"".join(self._last.copy()).decode(errors="replace")
+
+    def _read(self, descriptor: int) -> None:
+        with suppress(OSError):  # the other end has closed
+            while data := os.read(descriptor, 65536):
+                self._last.append(data)
+                self.drawn = self.drawn or ALTERNATE_SCREEN in data
+
+
+@contextmanager
+def _on_terminal(environment: dict[str, str], folder: Path) -> Iterator[tuple[subprocess.Popen, _Screen]]:
+    import termios
+
+    ours, theirs = os.openpty()
+    termios.tcsetwinsize(theirs, TERMINAL)
+    command = [sys.executable, "-m", "rtsynth", "--device", "interface", "--in", PLAYER_INPUT, "--preset", "erhu"]
+    command += ["--midi", "pedals", "--record", folder / "take.wav"]
+    environment = environment | {"TERM": "xterm-256color", "XDG_CONFIG_HOME": str(folder)}
+    screen = _Screen(ours)
+    try:
+        with running(command, env=environment, stdin=theirs, stdout=theirs, stderr=theirs) as app:
+            wait_until(lambda: screen.drawn or app.poll() is not None, "the dashboard")
+            if not screen.drawn:
+                raise RtsynthError(f"rtsynth did not start: {screen.text().strip()}")
+            yield app, screen
+    finally:
+        os.close(theirs)
+        os.close(ours)
+
+
+def _perform(
+    app: subprocess.Popen, feeders: list[Interface], phrase: Samples, seconds: float
+) -> tuple[dict[float, float], int]:
+    """Play and turn knobs. Gives megabytes by time, and the number of messages sent."""
+    began, sent, memory = time.monotonic(), 0, {0.0: _resident_mb(app)}
+    while len(memory) <= MEMORY_READINGS:
+        time.sleep(STEP_S)
+        elapsed_s = time.monotonic() - began
+        due = int(min(elapsed_s, seconds) * MESSAGES_A_SECOND)
+        feeders[0].queue(*map(_message, range(sent, due)))
+        sent = due
+        for feeder in feeders:
+            if not feeder.busy:
+                feeder.start(phrase)
+        if elapsed_s >= seconds * len(memory) / MEMORY_READINGS:
+            memory[elapsed_s] = _resident_mb(app)
+    feeders[0].finish()
+    return memory, sent
+
+
+def _message(number: int) -> tuple[int, int, int]:
+    step, knob = divmod(number, len(CONTROLLERS))
+    return CONTROL_CHANGE, CONTROLLERS[knob], abs(step % 254 - 127)
+
+
+def _latency_ms(feeder: Interface) -> float:
+    noise = np.random.default_rng(0).uniform(-0.2, 0.2, int(PROBE_S * RATE_HZ))
+    feeder.send((CONTROL_CHANGE, DRY, 127))
+    delays = [np.argmax(correlate(feeder.play(noise)[0], noise)) - (noise.size - 1) for _ in range(PROBES)]
+    feeder.send((CONTROL_CHANGE, DRY, 0))
+    return 1000 * float(np.median(delays)) / RATE_HZ
+
+
+def _resident_mb(app: subprocess.Popen) -> float:
+    if app.poll() is not None:
+        raise RtsynthError(f"rtsynth stopped early, with status {app.returncode}.")
+    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(app.pid)])) / 1024
