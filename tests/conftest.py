@@ -31,6 +31,13 @@ def pytest_make_collect_report():
     return fail_if_skipped_in_ci((yield))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_personal_config(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
+        yield
+
+
 @dataclass
 class Outcome:
     status: int

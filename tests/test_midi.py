@@ -1,6 +1,5 @@
 """MIDI without a MIDI system: the mapping, port names, files, presets by number, and the manual."""
 
-import sys
 import threading
 from pathlib import Path
 from queue import SimpleQueue
@@ -24,7 +23,7 @@ from rtsynth.files.midi import read_midi
 from rtsynth.instruments import library
 from rtsynth.live.desk import Desk
 from rtsynth.live.listener import listening
-from rtsynth.live.midi import MidiInput, Port, find_port, open_input
+from rtsynth.live.midi import Port, find_port
 from rtsynth.midi import Decoder, Move, Silence, newest
 
 RATE_HZ = 48000
@@ -138,8 +137,8 @@ def test_programs_are_numbered_as_listed_and_a_faulty_one_is_passed_over(broken_
 def test_pedals_answer_while_a_preset_loads_and_the_last_usable_program_wins(broken_preset, core, monkeypatch):
     loading, finish, load, queue = threading.Event(), threading.Event(), core.set_preset, SimpleQueue()
     monkeypatch.setattr(core, "set_preset", lambda name: (loading.set(), finish.wait(20), load(name)))
-    client = SimpleNamespace(get_message=lambda: None if queue.empty() else (queue.get(), 0.0))
-    with listening(Desk(core), MidiInput([client], "")):
+    midi = SimpleNamespace(take=lambda: [] if queue.empty() else [queue.get()], description="")
+    with listening(Desk(core), midi):
         queue.put(program("erhu"))
         assert loading.wait(20)
         for message in (program("mine"), program("broken"), cc(91, 127)):
@@ -166,20 +165,6 @@ def test_a_port_is_found_by_part_of_its_name(wanted, index):
 def test_an_unclear_name_gets_the_candidates(wanted, words):
     with pytest.raises(RtsynthError, match=words):
         find_port(PORTS, wanted)
-
-
-def test_no_midi_system_is_an_error_only_if_asked_for(monkeypatch):
-    def refuse(*_):
-        raise OSError
-
-    fake = SimpleNamespace(
-        get_compiled_api=lambda: ["A", "B"], get_api_display_name=str, MidiIn=refuse, RtMidiError=OSError
-    )
-    monkeypatch.setitem(sys.modules, "rtmidi", fake)
-    with open_input(None) as midi:
-        assert "tried A, B" in midi.description and midi.take() == []
-    with pytest.raises(RtsynthError, match="tried A, B"), open_input("pedal"):
-        pass
 
 
 def write_midi(path, **header):

@@ -73,8 +73,10 @@ FAULTS = [
     ("[" * 100_000, ["line 1", "brackets"]),
     ("[" * 20 + "]" * 20, ["nested"]),
     ("", ["not a preset"]),
-    ("\0", ["control characters"]),
-    (b"RIFF\xff\xff", ["UTF-8"]),
+    ("\0" * 4, ["not a text file"]),
+    ("\x01", ["control characters"]),
+    (GOOD.replace("-6", "-6,5"), ["line 5", "one number or two", "-6.5"]),
+    (b"RIFF\xff\xff", ["not a preset"]),
 ]
 
 

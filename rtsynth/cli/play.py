@@ -1,6 +1,11 @@
 """`rtsynth` with no command: play live."""
 
-from typing import Annotated
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,9 +18,13 @@ from rtsynth.cli.options import (
     VoicesOption,
     parse_settings,
 )
+from rtsynth.errors import RtsynthError
+from rtsynth.live.limits import MAX_BLOCK, MAX_RATE_HZ, MIN_BLOCK
 
-MIN_BLOCK, MAX_BLOCK = 16, 8192  # the range that audio drivers offer
-MAX_RATE_HZ = 768_000  # the fastest converters; the engine states its own limit
+if TYPE_CHECKING:
+    from rtsynth.live.desk import Desk
+    from rtsynth.live.devices import Route
+    from rtsynth.live.show import Show
 
 InputOption = Annotated[
     int, typer.Option("--in", metavar="N", min=1, help="The input, as printed on the interface: counted from 1.")
@@ -53,6 +62,19 @@ MidiOption = Annotated[
         show_default="a virtual port",
     ),
 ]
+MidiOutOption = Annotated[
+    str | None, typer.Option("--midi-out", metavar="NAME", help="Send the tracked notes to this MIDI port, as MPE.")
+]
+RecordOption = Annotated[
+    Path | None, typer.Option("--record", metavar="FILE", help="Record the dry and re-voiced sound to a WAV file.")
+]
+ConfigOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--config", metavar="FILE", help="Settings in YAML, which flags override.", show_default="your config.yaml"
+    ),
+]
+QuietOption = Annotated[bool, typer.Option("--quiet", help="Print plain lines in place of the dashboard.")]
 
 
 def play(
@@ -64,6 +86,10 @@ def play(
     rate_hz: RateOption = None,
     block: BlockOption = None,
     midi_name: MidiOption = None,
+    midi_out: MidiOutOption = None,
+    record: RecordOption = None,
+    config_path: ConfigOption = None,
+    quiet: QuietOption = False,
     preset: PresetOption = DEFAULT_PRESET,
     settings: SettingsOption = None,
     source: SourceOption = DEFAULT_SOURCE,
@@ -72,23 +98,60 @@ def play(
     """Re-voice a bowed string as you play: rtsynth --in 2 --preset erhu"""
     if ctx.invoked_subcommand is not None:
         return
+    from rtsynth.config.loader import default_path, load_config
+    from rtsynth.config.saving import save_bindings
+    from rtsynth.live.listener import listening, open_input
+
+    config, config_path = load_config(config_path), config_path or default_path()
+    values = config.controls | parse_settings(settings)
+    chosen = _with_defaults(ctx, config.flags())
+    route, rate = _choose_route(chosen, config_path if config.names_devices else None)
+
+    with ExitStack() as running:
+        midi = running.enter_context(open_input(chosen["midi_name"], required=midi_name is not None))
+        from rtsynth.core import Core  # last, so that a wrong device is reported without waiting for numba
+        from rtsynth.live.desk import Desk
+        from rtsynth.live.perform import perform
+        from rtsynth.live.show import Show
+
+        show = Show(Core(rate, chosen["preset"], chosen["source"], voices, values))
+        save = partial(save_bindings, config_path)
+        desk = Desk(show.core, config.set_list, config.midi.map, save, show.say, playing=chosen["preset"])
+        running.enter_context(listening(desk, midi))
+        if chosen["midi_out"] is not None:
+            from rtsynth.live.midi_out import sending
+
+            running.enter_context(sending(show, chosen["midi_out"]))
+        front = None if quiet else _dashboard(desk)
+        perform(show, route, rate, chosen["block"], record=record, midi_status=desk.midi_status, front=front)
+
+
+def _with_defaults(ctx: typer.Context, configured: dict[str, object]) -> dict[str, Any]:
+    """Each parameter as it was typed, or else as configured, or else its default."""
+    typed = {name for name in ctx.params if (source := ctx.get_parameter_source(name)) and source.name != "DEFAULT"}
+    return ctx.params | {name: value for name, value in configured.items() if name not in typed}
+
+
+def _choose_route(chosen: dict[str, Any], config_path: Path | None) -> tuple["Route", int]:
+    """The route and its rate. A fault names the config, if that had a say, since the player may have forgotten it."""
     from rtsynth.live.devices import choose_route, parse_channels
-    from rtsynth.live.midi import open_input
-    from rtsynth.live.perform import perform
     from rtsynth.live.portaudio import list_devices
     from rtsynth.live.stream import choose_rate
 
-    output_channels = None if outputs is None else parse_channels(outputs)
-    route = choose_route(list_devices(), input_channel, device, out_device, output_channels)
-    rate_hz = choose_rate(route, rate_hz)
+    outputs = None if chosen["outputs"] is None else parse_channels(chosen["outputs"])
+    devices = list_devices()
+    try:
+        route = choose_route(devices, chosen["input_channel"], chosen["device"], chosen["out_device"], outputs)
+        return route, choose_rate(route, chosen["rate_hz"])
+    except RtsynthError as error:
+        if config_path is None:
+            raise
+        raise RtsynthError(f"{error} What no flag sets comes from {config_path}.") from None
 
-    with open_input(midi_name) as midi:
-        from rtsynth.core import Core  # last, so that a wrong device is reported without waiting for numba
-        from rtsynth.live.desk import Desk
-        from rtsynth.live.listener import listening
-        from rtsynth.live.show import Show
 
-        core = Core(rate_hz, preset, source, voices, parse_settings(settings))
-        show = Show(core)
-        with listening(Desk(core, say=show.say), midi):
-            perform(show, route, rate_hz, block, record=None, midi_status=midi.description)
+def _dashboard(desk: "Desk") -> "Callable[[Show], None] | None":
+    if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
+        return None
+    from rtsynth.live.dashboard import run_dashboard
+
+    return lambda show: run_dashboard(show, desk)

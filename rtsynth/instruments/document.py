@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
+from importlib.resources import as_file
 from importlib.resources.abc import Traversable
+from itertools import pairwise
 
 import yaml
 
 from rtsynth.errors import RtsynthError
+from rtsynth.files.text import read_text
 
-MAX_BYTES = 1_000_000
+MAX_CHARACTERS = 1_000_000
 MAX_VALUES = 100_000  # with aliases expanded; three dynamics of full rows at every note are 33,000
 MAX_DEPTH = 16  # far above what a preset needs, far below what overflows a parser's stack
 
 # The base loader builds no objects and guesses no types. Its C version is absent where PyYAML lacks libyaml.
 LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+_WORD = re.compile(r"[A-Za-z][A-Za-z_ -]+(?<=[A-Za-z])([_ ]\d+)?")  # not a note, whose "b" and "-" mean something
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 Keys = tuple[str | int, ...]
 
@@ -34,7 +42,15 @@ class Document:
 
 
 def read_document(file: Traversable) -> Document:
-    document, text = Document(str(file)), _read_text(file)
+    with as_file(file) as path:
+        text = read_text(path, MAX_CHARACTERS + 1)
+    if len(text) > MAX_CHARACTERS:
+        raise RtsynthError(f"{file} is over 1 MB, too large for a preset or a config. Check that it is the right file.")
+    return parse_document(text, str(file))
+
+
+def parse_document(text: str, origin: str) -> Document:
+    document = Document(origin)
     try:
         _check_extent(text, document)
         root = yaml.compose(text, LOADER)
@@ -43,23 +59,39 @@ def read_document(file: Traversable) -> Document:
         start = f" {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
         raise document.fault(line, f"not valid YAML ({error.problem}{start}). Check brackets and indents.") from None
     except yaml.YAMLError:
-        raise RtsynthError(f"{file} holds control characters. A preset is a YAML text file.") from None
+        raise RtsynthError(f"{origin} holds control characters. Save it as plain text, in UTF-8.") from None
     document.data = None if root is None else _plain(root, (), document)
     return document
 
 
-def _read_text(file: Traversable) -> str:
-    try:
-        with file.open("rb") as stream:
-            content = stream.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise RtsynthError(f"Cannot read {file}: {error.strerror}. Check the path and its permissions.") from None
-    if len(content) > MAX_BYTES:
-        raise RtsynthError(f"{file} is over 1 MB, too large for a preset. Check that it is the right file.")
-    try:
-        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise RtsynthError(f"{file} is not UTF-8 text. A preset is a YAML file saved as UTF-8.") from None
+def plain_key(key: str) -> str:
+    """The one spelling of `Set list`, `set-list` and `SET_LIST`."""
+    return re.sub("[ -]", "_", key.lower()) if _WORD.fullmatch(key) else key
+
+
+def with_decimal_point(value: object) -> object:
+    """For a place that takes one number: "0,5" is 0.5."""
+    if not isinstance(value, str) or not _DECIMAL_COMMA.fullmatch(value):
+        return value
+    pointed = value.replace(",", ".")
+    if _THOUSANDS.fullmatch(value):
+        raise ValueError(f"should be {pointed} or {value.replace(',', '')}: the comma could mean either")
+    return pointed
+
+
+def _check_commas(node: yaml.CollectionNode, document: Document) -> None:
+    """Between brackets YAML splits -6,5 into two numbers. Among spaced commas, that is probably not what was meant."""
+    items = node.value if isinstance(node, yaml.SequenceNode) else [part for pair in node.value for part in pair]
+    gaps = [(left, right, right.start_mark.index - left.end_mark.index) for left, right in pairwise(items)]
+    if not node.flow_style or all(gap <= 1 for *_, gap in gaps):
+        return
+    for left, right, gap in gaps:
+        scalars = isinstance(left, yaml.ScalarNode) and isinstance(right, yaml.ScalarNode)
+        if gap == 1 and scalars and _DECIMAL_COMMA.fullmatch(both := f"{left.value},{right.value}"):
+            cure = f'Write "{left.value}.{right.value}" or "{left.value}, {right.value}".'
+            raise document.fault(
+                left.start_mark.line + 1, f'between brackets, "{both}" could be one number or two. {cure}'
+            )
 
 
 def _check_extent(text: str, document: Document) -> None:
@@ -94,6 +126,8 @@ def _plain(node: yaml.Node, keys: Keys, document: Document) -> object:
     line = document.lines.setdefault(keys, node.start_mark.line + 1)
     if len(keys) > MAX_DEPTH:
         raise document.fault(line, f"aliases nest over {MAX_DEPTH} deep. Write the values out.")
+    if isinstance(node, yaml.CollectionNode):
+        _check_commas(node, document)
     if isinstance(node, yaml.SequenceNode):
         return [_plain(item, (*keys, index), document) for index, item in enumerate(node.value)]
     if not isinstance(node, yaml.MappingNode):
@@ -103,9 +137,10 @@ def _plain(node: yaml.Node, keys: Keys, document: Document) -> object:
         line = key.start_mark.line + 1
         if not isinstance(key, yaml.ScalarNode):
             raise document.fault(line, "a key should be a word or a number, not a list or a mapping.")
-        if key.value in mapping:
-            first = document.lines[*keys, key.value]
+        name = plain_key(key.value)
+        if name in mapping:
+            first = document.lines[*keys, name]
             raise document.fault(line, f"{key.value} is already on line {first}. Remove one of them.")
-        document.lines[*keys, key.value] = line
-        mapping[key.value] = _plain(value, (*keys, key.value), document)
+        document.lines[*keys, name] = line
+        mapping[name] = _plain(value, (*keys, name), document)
     return mapping

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
+from rtsynth.instruments.document import with_decimal_point
 from rtsynth.instruments.notes import note_name, parse_note
 from rtsynth.kernels.sizes import MAX_PARTIALS, TABLE_LOWEST_NOTE, TABLE_NOTES
 
@@ -49,9 +50,10 @@ def _one_line(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
+Number = Annotated[float, BeforeValidator(with_decimal_point)]
 Text = Annotated[str, Field(max_length=1000), AfterValidator(_one_line)]
-Hertz = Annotated[float, Field(ge=1, le=100_000)]
-Decibels = Annotated[float, Field(ge=SILENT_DB, le=LOUDEST_DB)]
+Hertz = Annotated[Number, Field(ge=1, le=100_000)]
+Decibels = Annotated[Number, Field(ge=SILENT_DB, le=LOUDEST_DB)]
 Row = Annotated[tuple[Decibels, ...], AfterValidator(_audible)]
 Rows = Annotated[dict[Annotated[int, BeforeValidator(_note_number)], Row], BeforeValidator(_each_note_once)]
 
@@ -71,8 +73,8 @@ class Partials(Section):
 class Noise(Section):
     """Bow or breath noise."""
 
-    sustain_db: Annotated[float, Field(ge=SILENT_DB, le=12)]  # against the tone, during a note
-    attack_db: Annotated[float, Field(ge=SILENT_DB, le=12)] = 0.0  # against the player, before there is a pitch
+    sustain_db: Annotated[Number, Field(ge=SILENT_DB, le=12)]  # against the tone, during a note
+    attack_db: Annotated[Number, Field(ge=SILENT_DB, le=12)] = 0.0  # against the player, before there is a pitch
     shape: Annotated[dict[Hertz, Decibels], Field(min_length=1)]  # power density
 
 
@@ -82,7 +84,7 @@ class Preset(Section):
     description: Text = ""
     credit: Text = ""
     partials: Partials
-    body: dict[Hertz, Annotated[float, Field(ge=-BODY_RANGE_DB, le=BODY_RANGE_DB)]] = {}
+    body: dict[Hertz, Annotated[Number, Field(ge=-BODY_RANGE_DB, le=BODY_RANGE_DB)]] = {}
     noise: Noise | None = None
 
     @field_validator("format")

@@ -32,6 +32,7 @@ class Desk:
         midi_map: MidiMap | None = None,
         save: Callable[[Mapping[str, Binding]], None] | None = None,
         say: Callable[[str], None] = print_line,
+        playing: str | None = None,
     ) -> None:
         self._core, self._save, self.say = core, save, say
         self._programs, self._decoder = Programs(core, set_list, say), Decoder(core.values, midi_map)
@@ -40,7 +41,8 @@ class Desk:
         self._unsaved: deque[tuple[str, dict[str, Binding]]] = deque()
         self._volume_db = core.values["volume"]  # kept here, to come back to after a mute
         self.presets = self._programs.names
-        self.preset_index = self.presets.index(self.preset_name) if self.preset_name in self.presets else None
+        starts = (name for name in (playing, self.preset_name) if name in self.presets)  # a set list may hold paths
+        self.preset_index = next((self.presets.index(name) for name in starts if name), None)
         self.muted = False
         self.learning: str | None = None
         self.midi_status = ""

@@ -1,4 +1,4 @@
-"""MIDI inputs, through RtMidi: list them, choose one by name, and read it.
+"""MIDI inputs, through RtMidi: list them, choose one by name, read it, and find it again when it returns.
 
 Ports are polled. On JACK, RtMidi would run a callback on the server's real-time thread, where Python must not be.
 """
@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
 from itertools import islice
 from types import ModuleType
 from typing import Any
@@ -34,42 +34,111 @@ class Port:
     name: str
     system: str
     index: int
-    client: Client = field(default=None, compare=False)
 
     @property
     def lasting_name(self) -> str:
         return _ALSA_NUMBERS.sub("", self.name)
 
 
-@dataclass(frozen=True)
-class MidiInput:
-    """Open ports. With none, `description` says why."""
+class Systems:
+    """One long-lived client of each MIDI system that answers: ALSA runs out if one is made for every look."""
 
-    clients: Sequence[Client]
-    description: str
+    def __init__(self) -> None:
+        self.clients: dict[str, Client] = {}
+
+    def connect(self) -> None:
+        """Try the systems that have not answered yet. RtMidi never starts a JACK server."""
+        rtmidi = _load()
+        apis = {rtmidi.get_api_display_name(api): api for api in rtmidi.get_compiled_api()}
+        for system in (system for system in apis if system not in self.clients):
+            with quiet(), suppress(rtmidi.RtMidiError):
+                self.clients[system] = client = rtmidi.MidiIn(apis[system], CLIENT_NAME, QUEUE_MESSAGES)
+                client.ignore_types(sysex=True, timing=True, active_sense=True)  # dropped before the queue
+        if not self.clients:
+            cure = (
+                "Run `sudo modprobe snd-seq`, or start JACK" if sys.platform == "linux" else "Restart the MIDI service"
+            )
+            raise NoMidiError(f"MIDI is unavailable: no MIDI system answers (tried {', '.join(apis)}). {cure}.")
+
+    def ports(self) -> list[Port]:
+        with quiet():
+            listed = {system: client.get_ports() for system, client in self.clients.items()}
+        return [Port(name, system, n) for system, names in listed.items() for n, name in enumerate(names) if name]
 
     def take(self) -> list[Message]:
         """What has arrived since the last call, oldest first."""
-        queues = (islice(iter(client.get_message, None), QUEUE_MESSAGES) for client in self.clients)
+        queues = (islice(iter(client.get_message, None), QUEUE_MESSAGES) for client in self.clients.values())
         return [message for queue in queues for message, _ in queue]
 
+    def close(self) -> None:
+        with quiet():
+            for client in self.clients.values():
+                client.delete()
 
-@dataclass
-class Clients:
-    by_system: dict[str, Client] = field(default_factory=dict)
-    trouble: str = ""  # why there are none
+
+class VirtualPorts:
+    """A port for others to connect to, on each system that has such ports."""
+
+    def __init__(self, systems: Systems) -> None:
+        self._systems = systems
+        self._opened: list[str] = []
+
+    def refresh(self) -> str:
+        """Open what can be opened, and say how things stand."""
+        for system, client in self._systems.clients.items():
+            if system not in self._opened:
+                with quiet(), suppress(NotImplementedError, _load().RtMidiError):  # Windows has no virtual ports
+                    client.open_virtual_port(PORT_NAME)
+                    self._opened.append(system)
+        if not self._opened:
+            return "MIDI is off: there are no virtual ports here. Name an input with --midi."
+        return f'MIDI port "{CLIENT_NAME}" is open ({", ".join(self._opened)}).'
+
+
+class NamedPort:
+    """The controller that `wanted` first matches, and from then on no other."""
+
+    def __init__(
+        self, systems: Systems, wanted: str, exact: bool = False, is_wired: Callable[[Port], bool] = lambda _: True
+    ) -> None:
+        self._systems, self._is_wired = systems, is_wired
+        self.wanted, self.exact = wanted, exact
+        self._opened: Port | None = None
+        self._twins: set[str] = set()  # identical controllers, which must not stand in for this one
+
+    def refresh(self) -> str:
+        """Open the port if it is there and say so, or raise the reason why not."""
+        ports = self._systems.ports()
+        if self._opened and not (self._opened.name in (port.name for port in ports) and self._is_wired(self._opened)):
+            self._systems.clients[self._opened.system].close_port()
+            self._opened = None
+        if self._opened is None:
+            self._opened = self._open(self._find(ports))
+            self.wanted, self.exact = self._opened.name, True
+            self._twins = {port.name for port in ports} - {self.wanted}
+        return f'MIDI from "{self._opened.lasting_name}".'
+
+    def _find(self, ports: Sequence[Port]) -> Port:
+        if self.exact:
+            name = _ALSA_NUMBERS.sub("", self.wanted)
+            ports = [port for port in ports if port.lasting_name == name and port.name not in self._twins]
+            if not ports:
+                raise RtsynthError(f'MIDI input "{name}" is gone. Waiting for it to return.')
+        return find_port(ports, self.wanted)
+
+    def _open(self, port: Port) -> Port:
+        try:
+            with quiet():
+                self._systems.clients[port.system].open_port(port.index, PORT_NAME)
+        except _load().RtMidiError as error:
+            raise RtsynthError(f'Cannot open MIDI input "{port.name}". Close other programs that use it.') from error
+        return port
 
 
 def list_inputs() -> list[Port]:
-    with _clients() as clients:
-        return _ports(clients)
-
-
-@contextmanager
-def open_input(wanted: str | None) -> Iterator[MidiInput]:
-    """The port that `--midi` names or, without it, a virtual port on each system that has them."""
-    with _clients(required=wanted is not None) as clients:
-        yield _open_virtual(clients) if wanted is None else _open_port(find_port(_ports(clients), wanted))
+    with closing(Systems()) as systems:
+        systems.connect()
+        return systems.ports()
 
 
 def find_port(ports: Sequence[Port], wanted: str) -> Port:
@@ -90,66 +159,6 @@ def find_port(ports: Sequence[Port], wanted: str) -> Port:
 def _offer(ports: Sequence[Port]) -> str:
     choices = " or ".join(f'--midi "{port.name}"' for port in ports)
     return f"Use {choices}." if choices else "Connect a controller, then see `rtsynth devices`."
-
-
-def _open_port(port: Port) -> MidiInput:
-    try:
-        with quiet():
-            port.client.open_port(port.index, PORT_NAME)
-    except _load().RtMidiError as error:
-        raise RtsynthError(f'Cannot open MIDI input "{port.name}". Close other programs that use it.') from error
-    return MidiInput([port.client], f'MIDI from "{port.lasting_name}".')
-
-
-def _open_virtual(clients: Clients) -> MidiInput:
-    opened = {}
-    for system, client in clients.by_system.items():
-        with quiet(), suppress(NotImplementedError, _load().RtMidiError):  # Windows has no virtual ports
-            client.open_virtual_port(PORT_NAME)
-            opened[system] = client
-    if opened:
-        return MidiInput(list(opened.values()), f'MIDI port "{CLIENT_NAME}" is open ({", ".join(opened)}).')
-    return MidiInput([], clients.trouble or "MIDI is off: there are no virtual ports here. Name an input with --midi.")
-
-
-def _ports(clients: Clients) -> list[Port]:
-    with quiet():
-        return [
-            Port(name, system, index, client)
-            for system, client in clients.by_system.items()
-            for index, name in enumerate(client.get_ports())
-        ]
-
-
-@contextmanager
-def _clients(required: bool = True) -> Iterator[Clients]:
-    try:
-        clients = Clients(_connect())
-    except NoMidiError as error:
-        if required:
-            raise
-        clients = Clients(trouble=str(error))
-    try:
-        yield clients
-    finally:
-        with quiet():
-            for client in clients.by_system.values():
-                client.delete()
-
-
-def _connect() -> dict[str, Client]:
-    """A client of each MIDI system that answers. RtMidi never starts a JACK server."""
-    rtmidi = _load()
-    systems = {rtmidi.get_api_display_name(api): api for api in rtmidi.get_compiled_api()}
-    clients = {}
-    for system, api in systems.items():
-        with quiet(), suppress(rtmidi.RtMidiError):
-            clients[system] = rtmidi.MidiIn(api, CLIENT_NAME, QUEUE_MESSAGES)
-            clients[system].ignore_types(sysex=True, timing=True, active_sense=True)  # dropped before the queue
-    if not clients:
-        cure = "Run `sudo modprobe snd-seq`, or start JACK" if sys.platform == "linux" else "Restart the MIDI service"
-        raise NoMidiError(f"MIDI is unavailable: no MIDI system answers (tried {', '.join(systems)}). {cure}.")
-    return clients
 
 
 def _load() -> ModuleType:

@@ -1,0 +1,47 @@
+"""What RtMidi does not tell about JACK: that the server has gone, or that a connection has."""
+
+from __future__ import annotations
+
+import ctypes
+import ctypes.util
+from collections.abc import Callable
+from ctypes import POINTER, c_char_p, c_int, c_void_p
+from itertools import count, takewhile
+
+NO_START_SERVER = 1  # JackNoStartServer
+_SHUTDOWN = ctypes.CFUNCTYPE(None, c_void_p)
+_SIGNATURES = {
+    "jack_client_open": (c_void_p, [c_char_p, c_int, c_void_p]),
+    "jack_client_close": (c_int, [c_void_p]),
+    "jack_on_shutdown": (None, [c_void_p, _SHUTDOWN, c_void_p]),
+    "jack_port_by_name": (c_void_p, [c_void_p, c_char_p]),
+    "jack_port_get_all_connections": (POINTER(c_char_p), [c_void_p, c_void_p]),
+    "jack_free": (None, [c_void_p]),
+}
+
+
+class JackWires:
+    """A client with no ports, never activated, so it costs the audio nothing. Raises OSError without a server."""
+
+    def __init__(self, on_shutdown: Callable[[], None]) -> None:
+        self._jack = ctypes.CDLL(ctypes.util.find_library("jack") or "libjack.so.0")
+        for name, (result, arguments) in _SIGNATURES.items():
+            function = getattr(self._jack, name)
+            function.restype, function.argtypes = result, arguments
+        self._client = self._jack.jack_client_open(b"rtsynth-midi-watch", NO_START_SERVER, None)
+        if not self._client:
+            raise OSError("no JACK server answers")
+        self._callback = _SHUTDOWN(lambda _: on_shutdown())
+        self._jack.jack_on_shutdown(self._client, self._callback, None)
+
+    def connections(self, port_name: str) -> list[str]:
+        port = self._jack.jack_port_by_name(self._client, port_name.encode())
+        names = port and self._jack.jack_port_get_all_connections(self._client, port)
+        if not names:
+            return []
+        found = [name.decode(errors="replace") for name in takewhile(bool, (names[n] for n in count()))]
+        self._jack.jack_free(names)
+        return found
+
+    def close(self) -> None:
+        self._jack.jack_client_close(self._client)
