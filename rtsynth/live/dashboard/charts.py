@@ -10,7 +10,7 @@ from rich.segment import Segment
 from rtsynth.instruments.notes import hz_to_note, note_name
 from rtsynth.live.dashboard.ink import BOLD, CAUTION, DIM, DRAWN, GOOD, PLAIN, Line
 
-METER_CELLS, METER_FLOOR_DB, METER_HOT_DB = 24, -60, -6
+METER_CELLS, METER_FLOOR_DB, METER_HOT_DB = 25, -60, -6
 NEEDLE_REACH = 12  # cells from the tuner's middle to a quarter tone
 IN_TUNE_CENTS = 10  # about where an audience starts to hear it
 LABEL_CELLS = 5
@@ -33,7 +33,7 @@ def meter(label: str, peak: float) -> Line:
     reading = f"{round(level_db)}" if level_db > METER_FLOOR_DB else "--"
     return [
         Segment(f"{label:{LABEL_CELLS}}", BOLD),
-        Segment("█" * lit, CAUTION if level_db > METER_HOT_DB else GOOD),
+        Segment("▆" * lit, CAUTION if level_db > METER_HOT_DB else GOOD),
         Segment("·" * (METER_CELLS - lit), DIM),
         Segment(f" {reading:>3} dB  ", PLAIN),
     ]
@@ -50,7 +50,7 @@ def tuner(f0_hz: float) -> Line:
         Segment(scale[:needle], DIM),
         Segment("█", GOOD if abs(cents) <= IN_TUNE_CENTS else CAUTION),
         Segment(scale[needle + 1 :], DIM),
-        Segment(f"{cents:+3} cents  {f0_hz:.1f} Hz", PLAIN),
+        Segment(f" {cents:+3} cents  {f0_hz:.1f} Hz", PLAIN),
     ]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 import time
 from typing import TYPE_CHECKING
@@ -29,7 +30,7 @@ class Page:
     def __init__(self, show: Show, desk: Desk) -> None:
         self._show, self._desk = show, desk
         self.hearing, self.keys = Hearing(), Keys(desk)
-        self._message = time.monotonic(), show.messages[-1] if show.messages else ""
+        self._message = -math.inf, show.messages[-1] if show.messages else ""
         self._voice_rows = show.core.voices
 
     def tell(self, message: str) -> None:
@@ -128,7 +129,7 @@ def _health(status: Status) -> Line:
     return [
         text(f"Load {status.load:.0%}  ", CAUTION if status.load > HIGH_LOAD else PLAIN),
         text(f"Dropouts {status.dropouts}  ", CAUTION if status.dropouts else PLAIN),
-        text(f"Latency {status.latency_ms:.1f} ms"),
+        text(f"Latency {status.latency_ms:.1f} ms" if status.latency_ms else "Latency unknown"),
     ]
 
 
