@@ -1,6 +1,10 @@
 """The dashboard, driven by its keys over a real engine and desk."""
 
 import asyncio
+import os
+import signal
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
@@ -218,3 +222,34 @@ def test_the_history_does_not_grow():
         sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert sizes[-1] < 1.1 * sizes[1]
+
+
+ON_A_TERMINAL = """
+import signal
+from rtsynth.core import Core
+from rtsynth.live.dashboard import run_dashboard
+from rtsynth.live.desk import Desk
+from rtsynth.live.show import Show
+
+show = Show(Core(48000, "sine", "violin"))
+signal.signal(signal.SIGHUP, lambda *_: show.stop())
+run_dashboard(show, Desk(show.core))
+print("ended", file=open(2, "w"), flush=True)
+"""
+
+
+def test_it_draws_on_stdout_and_ends_when_its_terminal_closes():
+    screen, terminal = os.openpty()
+    command = [sys.executable, "-c", ON_A_TERMINAL]
+    with subprocess.Popen(command, stdin=terminal, stdout=terminal, stderr=subprocess.PIPE) as process:
+        try:
+            os.close(terminal)
+            output = b""
+            while b"vibrato_depth" not in output:
+                output += os.read(screen, 4096)
+            os.close(screen)
+            process.send_signal(signal.SIGHUP)
+            errors = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert b"ended" in errors and b"textual-output" not in errors
