@@ -30,7 +30,7 @@ RATE_HZ = 48000
 @pytest.fixture
 def show():
     show = Show(Core(RATE_HZ, "erhu", "violin"))
-    show.update(opened="input 2 of Box", connected=True, latency_ms=6.7, load=0.04)
+    show.update(opened="input 2 of Box", connected=True, latency_ms=6.7)
     return show
 
 
@@ -75,7 +75,7 @@ def test_a_played_note_and_everything_else_fit_80_by_24(show, desk):
         tone = 0.2 * np.sin(2 * np.pi * 440 * 2 ** (20 / 1200) * np.arange(RATE_HZ // 4) / RATE_HZ)
         show.core.process(tone.astype(np.float32))
         show.pump()
-        show.update(input_peak=0.5, output_peak=0.1, recording="take.wav")
+        show.update(input_peak=0.5, output_peak=0.1, load=0.04, recording="take.wav")
         screen = await seen(pilot, "+20 cents")
         for words in ("A4", "-6 dB", "-20 dB", "erhu  1 of 3", "Load 4%", "Dropouts 0", "6.7 ms", "REC take.wav"):
             assert words in screen
