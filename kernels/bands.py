@@ -14,9 +14,9 @@ from .sizes import HOP
 
 DECIMATION = 4
 RUMBLE_CORNER = 0.3  # times the lowest pitch: takes DC and handling noise, and no level from the note
-LOW_CORNER = 0.76  # times the lowest pitch: most of a room's noise lies below the instrument
+LOW_CORNER = 0.89  # times the lowest pitch: most of a room's noise lies below the instrument
 TOP_HZ = 4800.0  # higher up, bow noise outweighs the partials
-BRIGHT_HZ = 1100.0  # the bright band rises 6 dB an octave up to here
+BRIGHT_HZ = 1500.0  # the bright band rises 6 dB an octave up to here
 TILT = 1.1  # how much of the bright band the plain one gets, which lifts the partials over the room
 
 _OFFSET = 1e-10  # in silence, keeps the squares of float32 samples out of denormals

@@ -15,18 +15,21 @@ from .octaves import own_share
 from .period import search
 
 # Hold
-FOLLOW_MISFIT = 0.1  # above this the measured period is not trusted, and the last good one is held
+FOLLOW_MISFIT = 0.34  # above this the measured period is not trusted, and the last good one is held
 USUAL_STEP = 0.018  # the usual misfit averages about 50 hops
+USUAL_MOST = 0.1  # a worse fit is a transition or a scratch, and says nothing of what is usual
+NEW_MISFIT = 0.44  # surely another note, to which the long window's last correction does not apply
 BOUNDARY = 0.049  # a misfit this far above...
 BOUNDARY_USUAL = 3.2  # ...this many times the usual one is a sharp change: a note may begin here
 LOST_MISFIT = 0.41
 LOST_HOPS = 21.0  # a note outlasts a bow change or a scratch this long
 
 # Rise
-OWN_SHARE = 0.037  # a lower pitch must fit this much better than its octave. A rough bow's tones reach 0.04
-OWN_MISFIT = 1.0  # and this much more for each unit of its misfit, which noise makes uncertain
+OWN_SHARE = 0.043  # a lower pitch must fit this much better than its octave. A rough bow's tones reach 0.04
+OWN_MISFIT = 0.74  # and this much more for each unit of its misfit, which noise makes uncertain
 ODD_BAR = 0.41  # less for a third or a fifth of the period, where a rough bow adds nothing
 RISE_BAR = 1.2  # and less for the note being held
+RISE_MISFIT = 0.1  # a note that fits worse is left to `_leap`
 RISE_EVIDENCE = 1.6
 RING_HOPS = 370.0  # how long the last note may ring on, and share a false fundamental with this one
 RING_USUAL = 2.5  # such a fundamental must fit better by this many times the usual misfit...
@@ -34,14 +37,14 @@ RING_MOST = 0.38  # ...up to this
 
 # Leap
 START_MISFIT = 0.35  # the worst fit that can start a note from silence
-SILENCE_MISFIT = 0.47  # what a first note is compared with
+SILENCE_MISFIT = 0.35  # what a first note is compared with
 START_EVIDENCE = 3.6
 LEAP_MISFIT = 0.39  # the worst fit that can replace a note...
 LEAP_USUAL = 2.5  # ...plus this many times the usual misfit
 LENGTH_COST = 0.039  # misfit an octave: of two candidates that fit alike, the higher wins
 CLEAN = 0.023  # misfits well under this are all equally good
 DOUBT = 0.47  # evidence lost each hop, so that a rival that is only a little better never wins
-KIN_DOUBT = 0.4  # more for a multiple of the held period, which fits whenever that does
+KIN_DOUBT = 0.55  # more for a multiple of the held period, which fits whenever that does
 FAR_DOUBT = 1.2  # more for each octave that a leap is wider than...
 NEAR_OCTAVES = 0.8  # ...this, since wide leaps are rare and slips onto a high partial are not
 LEAP_EVIDENCE = 1.8
@@ -54,9 +57,9 @@ def decide(line: State, bands: State, candidates_hz: Samples, is_heard: bool) ->
     """Bring `line` up to date with the newest hop. Only notes that the gate lets through teach it what is usual."""
     if line.period:
         _hold(line, bands)
-    if line.period and is_heard and line.misfit < FOLLOW_MISFIT:
+    if line.period and is_heard and line.misfit < USUAL_MOST:
         line.usual_misfit += USUAL_STEP * (line.misfit - line.usual_misfit)
-    if line.period and line.misfit < FOLLOW_MISFIT and not is_settled(line):
+    if line.period and line.misfit < RISE_MISFIT and not is_settled(line):
         _rise(line, bands)
     else:
         line.rise_evidence = 0.0
@@ -72,6 +75,8 @@ def _hold(line: State, bands: State) -> None:
     if line.misfit < FOLLOW_MISFIT and in_range(line, period):
         line.period = period
     line.lost_hops = line.lost_hops + 1 if line.misfit > LOST_MISFIT else max(line.lost_hops - 1, 0)
+    if line.misfit > NEW_MISFIT:
+        line.refuted_period = 0.0
     if line.lost_hops > LOST_HOPS:
         end_note(line)
 
@@ -80,7 +85,8 @@ def _hold(line: State, bands: State) -> None:
 def _rise(line: State, bands: State) -> None:
     """After a leap up an octave or a twelfth the old period still fits, but has nothing of its own any more."""
     times, sureness = _fraction_that_fits(line, bands, line.period, line.misfit, RISE_BAR)
-    line.rise_evidence = line.rise_evidence + sureness if times > 1 else 0.0
+    rises = times > 1 and not same_note(line.period / times, line.refuted_period)
+    line.rise_evidence = line.rise_evidence + sureness if rises else 0.0
     if line.rise_evidence > RISE_EVIDENCE:
         begin_note(line, line.period / times, line.misfit)
 
@@ -127,8 +133,7 @@ def _best_rival(line: State, bands: State, candidates_hz: Samples, worst: float)
             times, _ = _fraction_that_fits(line, bands, period, misfit, 1.0)
             period /= times
         cost = misfit + LENGTH_COST * math.log2(period)
-        refuted = is_settled(line) and same_note(period, line.refuted_period)
-        if cost < best_cost and not (refuted or same_note(period, line.period)):
+        if cost < best_cost and not (same_note(period, line.period) or same_note(period, line.refuted_period)):
             best, best_misfit, best_cost = period, misfit, cost
     return best, best_misfit
 

@@ -27,6 +27,7 @@ PROOF_MISFIT = 0.12  # a note proves itself by fitting better than this...
 PROOF = 6.0  # ...by this much in sum, which passing voices do not
 PHRASE_PROOF = 2.0  # only a proved note keeps a phrase going; this much will do...
 CLEAR_DB = 12.0  # ...this far over the floor
+QUIET_PROOF = 1.0  # asked of a first note as quiet as hum, whose partials can mimic one for a moment
 MAINS_HZ = (50.0, 60.0, 100.0, 120.0)  # each lies at least 2% from the nearest note
 MAINS_TOLERANCE = 0.008
 LOUDEST_HUM = 10 ** (-45 / 20)
@@ -45,10 +46,12 @@ def update(gate: State, samples: Samples, line: State, level: float) -> None:
     gate.power += _LEVEL_STEP * (energy(samples[:HOP]) / HOP - gate.power)
     gate.level_db = max(10.0 * math.log10(gate.power), LOWEST_FLOOR_DB)
     gap_db = gate.level_db - gate.floor_db
-    is_note = line.period > 0.0 and not _is_hum(line.rate_hz / line.period, level)
+    is_note = line.period > 0.0 and (gate.is_open or not _is_hum(line.rate_hz / line.period, level))
     gate.proof = min(max(gate.proof + PROOF_MISFIT - line.misfit, 0.0), 2.0 * PROOF) if is_note else 0.0
     trusted = gate.phrase_hops > 0.0 or gate.proof > PROOF
-    gate.is_open = is_note and gap_db > (CLOSE_DB if gate.is_open else REOPEN_DB if trusted else OPEN_DB)
+    may_open = trusted or level > LOUDEST_HUM or gate.proof > QUIET_PROOF
+    needed_db = CLOSE_DB if gate.is_open else REOPEN_DB if trusted else OPEN_DB
+    gate.is_open = is_note and (gate.is_open or may_open) and gap_db > needed_db
     if gate.is_open and gate.proof > (PHRASE_PROOF if gap_db > CLEAR_DB else PROOF):
         gate.phrase_hops = PHRASE_HOPS
     elif not gate.is_open:

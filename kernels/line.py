@@ -10,11 +10,11 @@ from numpy import float64, int64
 from .base import State, realtime, record
 
 SAME_NOTE = 0.036  # of the period: a little over half a semitone
-SHORTEST_SPAN = 130.0  # samples compared by the period check; fewer, and one resonance passes for a pitch
-SPAN_PERIODS = 0.95
+SHORTEST_SPAN = 150.0  # samples compared by the period check; fewer, and one resonance passes for a pitch
+SPAN_PERIODS = 0.81
 SPAN_LONGEST = 0.35  # of the longest period: on a low instrument a resonance rings on between the string's pulses
 NOISY_SPAN = 1600.0  # more samples for each unit of usual misfit: in a noisy room it pays to listen longer
-SETTLED_HOPS = 20.0  # a note that has lasted this long is no blip
+SETTLED_HOPS = 13.0  # a note that has lasted this long is no blip
 
 LINE = record(
     period=float64,  # 0 in silence

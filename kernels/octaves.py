@@ -15,7 +15,7 @@ from .period import misfit_at
 
 JUDGED_PARTIALS = 12
 JUDGED_TOP_HZ = 10000.0
-FULL_RATIO = 0.23  # of its two neighbours' sum: a partial this strong counts in full. A rough bow's reach 0.1
+FULL_RATIO = 0.17  # of its two neighbours' sum: a partial this strong counts in full. A rough bow's reach 0.1
 VALLEY_WEIGHT = 1.5  # a partial counts for what it has above this many times the noise beside it
 FAINT = 0.022  # times the strongest partial: stretches of spectrum weaker than this get little say
 NOISY = 1.5  # and so do those that stand less than this many times their valley
@@ -47,7 +47,7 @@ def own_partials(spectrum: State, f0_hz: float, times: int) -> float:
             own, valley = _standing(magnitude, k, spacing)
             beside = _standing(magnitude, below + times, spacing)[0] + _standing(magnitude, below, spacing)[0]
             weight = (own + beside) / (own + beside + FAINT * spectrum.strongest + NOISY * valley + TINY)
-            found += weight * min(own / (FULL_RATIO * beside + TINY), 1.0)
+            found += weight * min(own / (FULL_RATIO * beside + TINY), 1.0) ** 2
             say += weight
     return found / (say + TINY)
 

@@ -14,17 +14,17 @@ from .octaves import own_partials, salience
 from .sizes import HOP
 
 WINDOW_FILLED = 0.62  # how much of the long window the note must fill
-TOO_FEW = 0.33  # own partials under this: the pitch is a fraction of the note
-ENOUGH = 0.55  # a lower pitch with own partials over this is the note
+TOO_FEW = 0.34  # own partials under this: the pitch is a fraction of the note
+ENOUGH = 0.4  # a lower pitch with own partials over this is the note
 THIRD_LEAN = 0.032  # more for each step down the series: an octave is the likelier slip
 TOP_LEAN = 0.35  # both bars fall toward the top of the range, where a pitch is more often some note's partial
-VOTE_TO_STAY = 0.12  # what the long window's WGCDV winner adds to the held pitch...
+VOTE_TO_STAY = 0.22  # what the long window's WGCDV winner adds to the held pitch...
 VOTE_TO_FALL = 0.099  # ...or to a lower one
-OUTVOTE = 1.5  # an unrelated winner needs this many times the held pitch's salience
+OUTVOTE = 1.8  # an unrelated winner needs this many times the held pitch's salience
 EVIDENCE = 0.16
 EVIDENCE_USUAL = 2.4  # more for each unit of usual misfit
-STEADY_WINS = 8.0  # reviews in a row, about 40 ms
-TONAL_SHARE = 0.35
+STEADY_WINS = 8.0  # reviews more won than lost: at least 40 ms
+TONAL_SHARE = 0.3  # of all the power
 _MIDDLE = 8  # the bars are as given three octaves under the top
 
 REVIEW = record(winner=float64, wins=int64)
@@ -39,21 +39,25 @@ def fills_window(line: State, spectrum: State) -> bool:
 def review(state: State, line: State, spectrum: State, winner_hz: float) -> None:
     """Call with each new long spectrum, and the pitch that won WGCDV's vote in it."""
     winner = line.rate_hz / winner_hz if winner_hz else line.period
-    state.winner, state.wins = winner, state.wins + 1 if same_note(winner, state.winner) else 0
-    _last_resort(state, line, spectrum, winner)
+    if state.wins == 0 or same_note(winner, state.winner):
+        state.winner, state.wins = winner, min(state.wins + 1, int(STEADY_WINS) + 1)
+    else:
+        state.wins -= 1
+    _last_resort(state, line, spectrum)
     if line.period and fills_window(line, spectrum):
         _correct(line, spectrum, winner)
 
 
 @realtime
-def _last_resort(state: State, line: State, spectrum: State, winner: float) -> None:
-    """A chord or a very rough note never passes the period check. Play the steady winner rather than a hole."""
-    if state.wins < STEADY_WINS or not (line.period == 0.0 or (line.lost_hops and same_note(winner, line.period))):
+def _last_resort(state: State, line: State, spectrum: State) -> None:
+    """A chord or a very rough note never passes the period check. While its partials stand, play it, not a hole."""
+    if line.period:
+        if line.lost_hops and salience(spectrum, line.rate_hz / line.period)[1] > TONAL_SHARE:
+            line.lost_hops = 0
         return
-    if in_range(line, winner) and salience(spectrum, line.rate_hz / winner)[1] > TONAL_SHARE:
-        if line.period == 0.0:
-            begin_note(line, winner, 1.0)
-        line.period, line.lost_hops = winner, 0
+    is_steady = state.wins >= STEADY_WINS and in_range(line, state.winner)
+    if is_steady and salience(spectrum, line.rate_hz / state.winner)[1] > TONAL_SHARE:
+        begin_note(line, state.winner, 1.0)
 
 
 @realtime
