@@ -37,7 +37,7 @@ RING_MOST = 0.38  # ...up to this
 
 # Leap
 START_MISFIT = 0.35  # the worst fit that can start a note from silence
-SILENCE_MISFIT = 0.35  # what a first note is compared with
+SILENCE_MISFIT = 0.39  # what a first note is compared with
 START_EVIDENCE = 3.6
 LEAP_MISFIT = 0.39  # the worst fit that can replace a note...
 LEAP_USUAL = 2.5  # ...plus this many times the usual misfit

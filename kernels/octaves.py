@@ -16,8 +16,8 @@ from .period import misfit_at
 JUDGED_PARTIALS = 12
 JUDGED_TOP_HZ = 10000.0
 FULL_RATIO = 0.17  # of its two neighbours' sum: a partial this strong counts in full. A rough bow's reach 0.1
-VALLEY_WEIGHT = 1.5  # a partial counts for what it has above this many times the noise beside it
-FAINT = 0.022  # times the strongest partial: stretches of spectrum weaker than this get little say
+VALLEY_WEIGHT = 1.25  # a partial counts for what it has above this many times the noise beside it
+FAINT = 0.012  # times the strongest partial: stretches of spectrum weaker than this get little say
 NOISY = 1.5  # and so do those that stand less than this many times their valley
 WIDE_TRUST = 0.9  # the unfiltered band shows a lone fundamental best, but also most of the room
 
