@@ -16,21 +16,21 @@ from .period import search
 
 # Hold
 FOLLOW_MISFIT = 0.34  # above this the measured period is not trusted, and the last good one is held
-USUAL_STEP = 0.018  # the usual misfit averages about 50 hops
+USUAL_STEP = 0.014  # the usual misfit averages about 0.1 s
 USUAL_MOST = 0.1  # a worse fit is a transition or a scratch, and says nothing of what is usual
 NEW_MISFIT = 0.44  # surely another note, to which the long window's last correction does not apply
 BOUNDARY = 0.049  # a misfit this far above...
 BOUNDARY_USUAL = 3.2  # ...this many times the usual one is a sharp change: a note may begin here
-LOST_MISFIT = 0.41
-LOST_HOPS = 21.0  # a note outlasts a bow change or a scratch this long
+LOST_MISFIT = 0.41  # a note that fits worse than this is being lost
+LOST_HOPS = 14.0  # a note outlasts a bow change or a scratch this long
 
 # Rise
 OWN_SHARE = 0.043  # a lower pitch must fit this much better than its octave. A rough bow's tones reach 0.04
 OWN_MISFIT = 0.74  # and this much more for each unit of its misfit, which noise makes uncertain
-ODD_BAR = 0.41  # less for a third or a fifth of the period, where a rough bow adds nothing
-RISE_BAR = 1.2  # and less for the note being held
-RISE_MISFIT = 0.1  # a note that fits worse is left to `_leap`
-RISE_EVIDENCE = 1.6
+ODD_BAR = 0.51  # less for a third or a fifth of the period, where a rough bow adds nothing
+RISE_BAR = 1.2  # a little more for the held note, which must then also gather...
+RISE_EVIDENCE = 1.6  # ...this much sureness, at most 1 a hop
+RISE_MISFIT = 0.08  # a note that fits worse is left to `_leap`
 RING_HOPS = 370.0  # how long the last note may ring on, and share a false fundamental with this one
 RING_USUAL = 2.5  # such a fundamental must fit better by this many times the usual misfit...
 RING_MOST = 0.38  # ...up to this
@@ -38,16 +38,16 @@ RING_MOST = 0.38  # ...up to this
 # Leap
 START_MISFIT = 0.35  # the worst fit that can start a note from silence
 SILENCE_MISFIT = 0.39  # what a first note is compared with
-START_EVIDENCE = 3.6
-LEAP_MISFIT = 0.39  # the worst fit that can replace a note...
+START_EVIDENCE = 5.6  # three or four hops of a clean note
+LEAP_MISFIT = 0.49  # the worst fit that can replace a note...
 LEAP_USUAL = 2.5  # ...plus this many times the usual misfit
-LENGTH_COST = 0.039  # misfit an octave: of two candidates that fit alike, the higher wins
+LENGTH_COST = 0.049  # misfit an octave: of two candidates that fit alike, the higher wins
 CLEAN = 0.023  # misfits well under this are all equally good
 DOUBT = 0.47  # evidence lost each hop, so that a rival that is only a little better never wins
 KIN_DOUBT = 0.55  # more for a multiple of the held period, which fits whenever that does
 FAR_DOUBT = 1.2  # more for each octave that a leap is wider than...
 NEAR_OCTAVES = 0.8  # ...this, since wide leaps are rare and slips onto a high partial are not
-LEAP_EVIDENCE = 1.8
+LEAP_EVIDENCE = 1.8  # one hop of a clean note
 SETTLED_EVIDENCE = 3.3  # times more inside a note than just after a sharp change
 FORGET = 0.75  # what is left of a rival's evidence after a hop without it
 

@@ -13,11 +13,11 @@ from .base import TINY, Samples, State, realtime
 from .history import past
 from .period import misfit_at
 
-JUDGED_PARTIALS = 12
-JUDGED_TOP_HZ = 10000.0
+JUDGED_PARTIALS = 12  # higher ones are smeared by vibrato
+JUDGED_TOP_HZ = 10000.0  # a high note with no fundamental shows itself only this far up
 FULL_RATIO = 0.17  # of its two neighbours' sum: a partial this strong counts in full. A rough bow's reach 0.1
 VALLEY_WEIGHT = 1.25  # a partial counts for what it has above this many times the noise beside it
-FAINT = 0.012  # times the strongest partial: stretches of spectrum weaker than this get little say
+FAINT = 0.0096  # times the strongest partial: stretches of spectrum weaker than this get little say
 NOISY = 1.5  # and so do those that stand less than this many times their valley
 WIDE_TRUST = 0.9  # the unfiltered band shows a lone fundamental best, but also most of the room
 

@@ -21,10 +21,10 @@ TOP_LEAN = 0.35  # both bars fall toward the top of the range, where a pitch is 
 VOTE_TO_STAY = 0.22  # what the long window's WGCDV winner adds to the held pitch...
 VOTE_TO_FALL = 0.099  # ...or to a lower one
 OUTVOTE = 1.8  # an unrelated winner needs this many times the held pitch's salience
-EVIDENCE = 0.16
+EVIDENCE = 0.16  # the margins must add up to this
 EVIDENCE_USUAL = 2.4  # more for each unit of usual misfit
-STEADY_WINS = 8.0  # reviews more won than lost: at least 40 ms
-TONAL_SHARE = 0.3  # of all the power
+STEADY_WINS = 6.4  # reviews more won than lost: about 35 ms
+TONAL_SHARE = 0.24  # of all the power
 _MIDDLE = 8  # the bars are as given three octaves under the top
 
 REVIEW = record(winner=float64, wins=int64)
