@@ -6,10 +6,12 @@ import math
 
 from numpy import bool_, float32
 
-from . import bands, candidates, gate, line, resampler
+from . import bands, candidates, chords, gate, line, resampler
 from .bands import BANDS, take_in
 from .base import TINY, Samples, State, realtime, record
 from .candidates import CANDIDATES, LONGEST, PER_WINDOW, is_due, propose
+from .chord_levels import CHORD_LEVELS, measure_voices, write_voices
+from .chords import CHORDS, EVERY_HOPS, hear_chord, surest
 from .fbc import decide
 from .gate import GATE
 from .history import past
@@ -34,43 +36,56 @@ ANALYSIS = record(
     review=REVIEW,
     steady=STEADY,
     partials=PARTIALS,
+    chords=CHORDS,
+    chord_levels=CHORD_LEVELS,
     stroke=STROKE,
     loud_enough=bool_,
 )
 
 
-def prepare(analysis: State, rate_hz: float, hop_samples: int, lowest_hz: float, highest_hz: float) -> None:
+def prepare(
+    analysis: State, rate_hz: float, hop_samples: int, lowest_hz: float, highest_hz: float, voices: int
+) -> None:
     inner_rate_hz = rate_hz * HOP / hop_samples
     resampler.prepare(analysis.resampler, hop_samples)
     bands.prepare(analysis.bands, inner_rate_hz, lowest_hz)
     candidates.prepare(analysis.candidates, inner_rate_hz, lowest_hz, highest_hz)
+    chords.prepare(analysis.chords, inner_rate_hz, lowest_hz, highest_hz, voices)
     gate.prepare(analysis.gate)
     line.prepare(analysis.line, inner_rate_hz, lowest_hz, highest_hz)
 
 
 @realtime
-def analyse(analysis: State, hop: Samples, gain: float, gate_db: float, frame: State) -> None:
+def analyse(analysis: State, knowledge: State, hop: Samples, gain: float, gate_db: float, frame: State) -> None:
     resample(analysis.resampler, hop, analysis.hop[:])
     take_in(analysis.bands, analysis.hop[:], gain)
-    propose(analysis.candidates, analysis.bands)
-    _find_pitch(analysis, gate_db, frame)
-    _find_levels(analysis, frame)
+    if analysis.chords.voice_count > 1:
+        _find_chord(analysis, knowledge, gate_db, frame)
+    else:
+        propose(analysis.candidates, analysis.bands)
+        _find_pitch(analysis, gate_db, frame)
+        _find_levels(analysis, frame)
+
+
+@realtime
+def _is_loud_enough(analysis: State, level: float, gate_db: float) -> bool:
+    least_db = gate_db - (HYSTERESIS_DB if analysis.loud_enough else 0.0)
+    analysis.loud_enough = 20.0 * math.log10(level + TINY) > least_db
+    return analysis.loud_enough
 
 
 @realtime
 def _find_pitch(analysis: State, gate_db: float, frame: State) -> None:
     line, found = analysis.line, analysis.candidates
-    least_db = gate_db - (HYSTERESIS_DB if analysis.loud_enough else 0.0)
-    analysis.loud_enough = 20.0 * math.log10(frame.input_level + TINY) > least_db
-    if analysis.loud_enough:
+    if _is_loud_enough(analysis, frame.input_level, gate_db):
         decide(line, analysis.bands, found.hz[:], analysis.gate.is_open)
     else:
         end_note(line)
     if is_due(found, LONGEST):
         review(analysis.review, line, found.spectra[LONGEST], found.hz[LONGEST * PER_WINDOW])
-    gate.update(analysis.gate, past(analysis.bands.bright), line, frame.input_level)
-    period = steadied(analysis.steady, past(analysis.bands.plain), line) if line.period else 0.0
-    frame.f0_hz[0] = line.rate_hz / period if analysis.gate.is_open else 0.0
+    f0_hz = line.rate_hz / steadied(analysis.steady, past(analysis.bands.plain), line) if line.period else 0.0
+    gate.update(analysis.gate, past(analysis.bands.bright), f0_hz, line.misfit, frame.input_level)
+    frame.f0_hz[0] = f0_hz if analysis.gate.is_open else 0.0
     frame.note[0] = line.notes
 
 
@@ -88,3 +103,21 @@ def _find_levels(analysis: State, frame: State) -> None:
     frame.level[0] = smoothed(frame.level[0], frame.input_level * math.sqrt(partials.share), period) if sounds else 0.0
     above_floor = analysis.loud_enough and gate.is_clear(analysis.gate)
     frame.stroke = stroke_level(analysis.stroke, frame.input_level, above_floor, sounds)
+
+
+@realtime
+def _find_chord(analysis: State, knowledge: State, gate_db: float, frame: State) -> None:
+    heard, wide = analysis.chords, past(analysis.bands.wide)
+    frame.input_level = whole_period_rms(wide, SHORTEST_SPAN)
+    loud_enough = _is_loud_enough(analysis, frame.input_level, gate_db)
+    heard.hops += 1
+    if heard.hops % EVERY_HOPS == 0:
+        hear_chord(heard, knowledge, wide, loud_enough)
+        measure_voices(analysis.chord_levels, heard, frame)
+    f0_hz, misfit = surest(heard)
+    gate.update(analysis.gate, past(analysis.bands.bright), f0_hz, misfit, frame.input_level)
+    sounds = analysis.gate.is_open
+    write_voices(analysis.chord_levels, heard, wide, sounds, frame)
+    frame.stroke = stroke_level(
+        analysis.stroke, frame.input_level, loud_enough and gate.is_clear(analysis.gate), sounds
+    )

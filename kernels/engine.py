@@ -12,6 +12,7 @@ from . import analysis, limiter, mixer, synth
 from .analysis import ANALYSIS, analyse
 from .atomics import record_at
 from .base import Samples, State, entry, realtime, record
+from .chords import KNOWLEDGE
 from .controls import CONTROLS, GATE_DB, INPUT_GAIN, glide
 from .frame import FRAME, copy_frame, note_count
 from .limiter import LIMITER, limited
@@ -39,14 +40,20 @@ SIGNAL_PATH = record(
     hop_samples=int64,
     rate_hz=float64,
 )
-ENGINE = record(path=SIGNAL_PATH, controls=CONTROLS, tables=mailbox_of(TABLE), frames=ring_of(FRAME, FRAME_CAPACITY))
+ENGINE = record(
+    path=SIGNAL_PATH,
+    controls=CONTROLS,
+    knowledge=KNOWLEDGE,
+    tables=mailbox_of(TABLE),
+    frames=ring_of(FRAME, FRAME_CAPACITY),
+)
 
 
-def prepare(path: State, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
+def prepare(path: State, rate_hz: float, lowest_hz: float, highest_hz: float, voices: int) -> None:
     """Set up a zeroed signal path."""
     hop_samples = round(rate_hz / HOP_RATE_HZ)
     path.rate_hz, path.hop_samples = rate_hz, hop_samples
-    analysis.prepare(path.analysis, rate_hz, hop_samples, lowest_hz, highest_hz)
+    analysis.prepare(path.analysis, rate_hz, hop_samples, lowest_hz, highest_hz, voices)
     synth.prepare(path.synth, rate_hz, hop_samples)
     mixer.prepare(path.mixer, rate_hz)
     limiter.prepare(path.limiter, rate_hz)
@@ -83,7 +90,14 @@ def _hop(engine: State) -> None:
     path, control = engine.path, engine.controls.value
     path.hops += 1
     path.frame.time_s = path.hops * path.hop_samples / path.rate_hz
-    analyse(path.analysis, path.heard[: path.hop_samples], control[INPUT_GAIN], control[GATE_DB], path.frame)
+    analyse(
+        path.analysis,
+        engine.knowledge,
+        path.heard[: path.hop_samples],
+        control[INPUT_GAIN],
+        control[GATE_DB],
+        path.frame,
+    )
     slot = free_slot(engine.frames)
     if slot != NO_SLOT:
         copy_frame(path.frame, engine.frames["items"][slot])

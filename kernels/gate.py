@@ -41,13 +41,13 @@ def prepare(gate: State) -> None:
 
 
 @realtime
-def update(gate: State, samples: Samples, line: State, level: float) -> None:
-    """Decide `is_open` for the note that `line` holds. `level` is the input's RMS."""
+def update(gate: State, samples: Samples, f0_hz: float, misfit: float, level: float) -> None:
+    """Decide `is_open` for the note being tracked (0 Hz for none). `level` is the input's RMS."""
     gate.power += _LEVEL_STEP * (energy(samples[:HOP]) / HOP - gate.power)
     gate.level_db = max(10.0 * math.log10(gate.power), LOWEST_FLOOR_DB)
     gap_db = gate.level_db - gate.floor_db
-    is_note = line.period > 0.0 and (gate.is_open or not _is_hum(line.rate_hz / line.period, level))
-    gate.proof = min(max(gate.proof + PROOF_MISFIT - line.misfit, 0.0), 2.0 * PROOF) if is_note else 0.0
+    is_note = f0_hz > 0.0 and (gate.is_open or not _is_hum(f0_hz, level))
+    gate.proof = min(max(gate.proof + PROOF_MISFIT - misfit, 0.0), 2.0 * PROOF) if is_note else 0.0
     trusted = gate.phrase_hops > 0.0 or gate.proof > PROOF
     may_open = trusted or level > LOUDEST_HUM or gate.proof > QUIET_PROOF
     needed_db = CLOSE_DB if gate.is_open else REOPEN_DB if trusted else OPEN_DB

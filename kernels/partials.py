@@ -51,8 +51,8 @@ def start_note(partials: State, note: int, amplitudes: Samples) -> None:
 
 
 @realtime
-def follow_partials(partials: State, spectrum: State, f0_hz: float, amplitudes: Samples) -> None:
-    """Advance every track by one spectrum. Fills `amplitudes` to a total power of 1, and updates `share`."""
+def follow_partials(partials: State, spectrum: State, f0_hz: float, amplitudes: Samples) -> float:
+    """Advance every track by one spectrum. Fills `amplitudes` to a total power of 1, and returns the true total."""
     magnitude, spacing = spectrum.magnitude[: spectrum.bins], f0_hz / spectrum.bin_hz
     count = min(TRACKED_PARTIALS, int((spectrum.bins - 2) / spacing - REACH))
     power = TINY
@@ -64,6 +64,7 @@ def follow_partials(partials: State, spectrum: State, f0_hz: float, amplitudes: 
         amplitudes[k] = amplitudes[k] / math.sqrt(power) if k < count else 0.0
     share = min(max(power / (spectrum.power + TINY), LEAST_SHARE), 1.0)
     partials.share += SHARE_STEP * (share - partials.share)
+    return power
 
 
 @realtime

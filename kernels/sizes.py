@@ -1,6 +1,7 @@
 """Fixed sizes of the engine's state and of the tables that Python fills. Imports nothing."""
 
 MAX_VOICES = 4
+MIDI_NOTES = 128
 MAX_PARTIALS = 96  # a cello's C2 reaches 6 kHz
 TRACKED_PARTIALS = 48  # of the player's own sound
 

@@ -19,27 +19,38 @@ TOLERANCE = 0.04  # how far a ratio may lie from its fraction, as a share of it
 LONE_VOTE = 0.5  # a peak also votes for itself, or a pure tone would have no pitch
 PARTITIONS_PER_OCTAVE = 12
 _RATIO_STEPS = 512
-_PARTITIONS = 8 * PARTITIONS_PER_OCTAVE
+_PARTITIONS = 288  # eight octaves of thirds of a semitone
+_MOST_VOTERS = 32
 
 WGCDV = record(
     partial_sum=(int32, _RATIO_STEPS + 1),  # by frequency ratio: n + m of the fraction n / m, or 0 for none
     votes=(float32, _PARTITIONS),
     moments=(float32, _PARTITIONS),  # votes times Hz, for the centroid
-    weight=(float32, VOTERS),
+    weight=(float32, _MOST_VOTERS),
     lowest_hz=float64,
     highest_hz=float64,
     partitions=int64,
+    per_octave=int64,
+    voters=int64,
 )
 
 
-def prepare(wgcdv: State, lowest_hz: float, highest_hz: float) -> None:
+def prepare(
+    wgcdv: State,
+    lowest_hz: float,
+    highest_hz: float,
+    voters: int = VOTERS,
+    tolerance: float = TOLERANCE,
+    per_octave: int = PARTITIONS_PER_OCTAVE,
+) -> None:
+    wgcdv.voters, wgcdv.per_octave = voters, per_octave
     wgcdv.lowest_hz, wgcdv.highest_hz = lowest_hz, highest_hz
-    wgcdv.partitions = int(PARTITIONS_PER_OCTAVE * math.log2(highest_hz / lowest_hz)) + 3
+    wgcdv.partitions = int(per_octave * math.log2(highest_hz / lowest_hz)) + 3
     pairs = [(n, m) for m in range(2, HIGHEST_PARTIAL + 1) for n in range(max(1, m - WIDEST_GAP), m)]
     fractions = np.array([pair for pair in pairs if math.gcd(*pair) == 1])
     ratios = np.arange(_RATIO_STEPS + 1) / _RATIO_STEPS
     error = np.abs(ratios[:, None] * fractions[:, 1] / fractions[:, 0] - 1)
-    wgcdv.partial_sum[:] = fractions[error.argmin(axis=1)].sum(axis=1) * (error.min(axis=1) < TOLERANCE)
+    wgcdv.partial_sum[:] = fractions[error.argmin(axis=1)].sum(axis=1) * (error.min(axis=1) < tolerance)
 
 
 @realtime
@@ -48,7 +59,7 @@ def elect(wgcdv: State, peak_hz: Samples, peak_amplitude: Samples, winners_hz: S
     for partition in range(wgcdv.partitions):
         wgcdv.votes[partition] = 0.0
         wgcdv.moments[partition] = 0.0
-    for high in range(min(peak_hz.size, VOTERS)):
+    for high in range(min(peak_hz.size, wgcdv.voters)):
         wgcdv.weight[high] = math.sqrt(peak_amplitude[high])  # so that one resonance cannot outvote the rest
         _vote(wgcdv, peak_hz[high], LONE_VOTE * wgcdv.weight[high])
         for low in range(high):
@@ -63,7 +74,7 @@ def elect(wgcdv: State, peak_hz: Samples, peak_amplitude: Samples, winners_hz: S
 def _vote(wgcdv: State, hz: float, weight: float) -> None:
     """A divisor votes in its own partition and the nearer neighbour, so that a boundary cannot split a pitch."""
     if wgcdv.lowest_hz <= hz <= wgcdv.highest_hz:
-        below = int(PARTITIONS_PER_OCTAVE * math.log2(float32(hz / wgcdv.lowest_hz)))
+        below = int(wgcdv.per_octave * math.log2(float32(hz / wgcdv.lowest_hz)))
         for partition in range(below, below + 2):
             wgcdv.votes[partition] += weight
             wgcdv.moments[partition] += weight * hz

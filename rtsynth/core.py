@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rtsynth.chord_model import load_judge
 from rtsynth.compiling import announcing_compilation
-from rtsynth.controls import CONTROLS, checked, find_control
+from rtsynth.controls import CONCERT_A_HZ, CONTROLS, checked, find_control
 from rtsynth.errors import RtsynthError
 from rtsynth.hosting import OWN_HOST, Socket
 from rtsynth.instruments.library import find_preset
@@ -54,6 +55,9 @@ class Core:
         defaults = {name: control.default for name, control in CONTROLS.items()}
         for name, value in (defaults | dict(settings or {})).items():
             self.set(name, value)
+        self.expect({})
+        if voices > 1:
+            load_judge(self._state.knowledge.judge)
         rings.prepare_mailbox(self._state.tables)
         with announcing_compilation():
             self.set_preset(preset)
@@ -82,6 +86,15 @@ class Core:
         self.values[control.name] = number = checked(control, value)
         self._targets[_CONTROL_INDEX[control.name]] = control.to_kernel(number)
 
+    def expect(self, log_odds: Mapping[int, float], others: float = 0.0, tuning_hz: float = CONCERT_A_HZ) -> None:
+        """Guide two or more voices by a score: add these log odds to these MIDI notes, and `others` to the rest.
+
+        A note with positive odds is always a candidate.
+        """
+        expected = np.full(sizes.MIDI_NOTES, others, np.float32)
+        expected[list(log_odds)] = list(log_odds.values())
+        self._state.knowledge.expected[:], self._state.knowledge.tuning_hz = expected, tuning_hz
+
     def silence(self) -> None:
         """Cut the note, the freeze and the reverb now. The next note sounds again."""
         self.set("freeze", 0)
@@ -101,7 +114,7 @@ class Core:
     def reset(self) -> None:
         """Forget all sound. Controls and the preset stay."""
         self._memory["path"] = np.zeros(1, engine.SIGNAL_PATH)
-        engine.prepare(self._state.path, self.rate_hz, self.source.lowest_hz, self.source.highest_hz)
+        engine.prepare(self._state.path, self.rate_hz, self.source.lowest_hz, self.source.highest_hz, self.voices)
         self._state.controls.value[:] = self._targets
         self._state.path.mixer.silences = self._state.controls.silences
         self.take_frames()
@@ -149,5 +162,5 @@ def _check_sizes(rate_hz: int, voices: int) -> None:
         raise RtsynthError(
             f"A sample rate of {rate_hz!r} Hz is out of range. Use {sizes.MIN_RATE_HZ} to {sizes.MAX_RATE_HZ} Hz."
         )
-    if voices != 1:
-        raise RtsynthError(f"{voices} voices cannot be tracked: the engine follows one line. Use 1 voice.")
+    if not isinstance(voices, int | np.integer) or not 1 <= voices <= sizes.MAX_VOICES:
+        raise RtsynthError(f"{voices!r} voices cannot be tracked. Use a whole number from 1 to {sizes.MAX_VOICES}.")

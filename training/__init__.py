@@ -1,0 +1,1 @@
+"""Makes the trained weights that rtsynth ships. Not installed."""
