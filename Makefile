@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: demo test bench lint presets
+.PHONY: demo test bench lint presets chord-model
 
 demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
@@ -21,6 +21,10 @@ bench: $(VENV)/.installed-bench
 
 presets: $(VENV)/.installed
 	RTSYNTH="$(BIN)/rtsynth" sh scripts/learn-presets "$(CORPUS)"
+
+chord-model: $(VENV)/.installed
+	"$(BIN)/pip" install --quiet scikit-learn
+	"$(BIN)/python" -m training.chords "$(CORPUS)"
 
 lint: $(VENV)/.installed-dev
 	"$(BIN)/ruff" check .

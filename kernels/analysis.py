@@ -99,7 +99,7 @@ def _find_levels(analysis: State, frame: State) -> None:
     if partials.note != line.notes:
         start_note(partials, line.notes, frame.partials[0])
     if sounds and is_due(analysis.candidates, LONGEST) and fills_window(line, spectrum):
-        follow_partials(partials, spectrum, frame.f0_hz[0], frame.partials[0])
+        follow_partials(partials, spectrum, frame.f0_hz[0], False, frame.partials[0])
     frame.level[0] = smoothed(frame.level[0], frame.input_level * math.sqrt(partials.share), period) if sounds else 0.0
     above_floor = analysis.loud_enough and gate.is_clear(analysis.gate)
     frame.stroke = stroke_level(analysis.stroke, frame.input_level, above_floor, sounds)

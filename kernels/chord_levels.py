@@ -36,7 +36,7 @@ def measure_voices(levels: State, chords: State, frame: State) -> None:
         if voices[index].hz > 0.0:
             if partials.note != voices[index].notes:
                 start_note(partials, voices[index].notes, measured)
-            scale = float32(math.sqrt(follow_partials(partials, spectrum, voices[index].hz, measured)))
+            scale = float32(math.sqrt(follow_partials(partials, spectrum, voices[index].hz, True, measured)))
             for k in range(TRACKED_PARTIALS):
                 measured[k] *= scale
     total = TINY

@@ -19,6 +19,8 @@ SUREST = 4.0  # log odds count up to this, so that one look cannot outweigh the 
 MISSING = -3.0  # the log odds of a voice that finds no candidate
 BELIEF_STEP = 0.45
 START_ODDS = 1.3
+OVERTONE_ODDS = 2.6  # a pitch on a sounding voice's partial is more often a ghost
+OVERTONE_TOLERANCE = 0.015
 STOP_ODDS = -0.5
 TAKE_OVER_ODDS = 1.5  # how much surer a note must be to take the place of one that still sounds
 UNHEARD = -2.0  # the belief that a pitch starts from
@@ -116,8 +118,19 @@ def _give_out_voices(chords: State) -> None:
                 voice.hz, voice.last_hz, voice.belief, voice.looks = track.hz, track.hz, track.belief, voice.looks + 1
     for index in range(_TRACKS):
         track = chords.tracks[index]
-        if track.voice == _NO_VOICE and track.hz > 0.0 and track.belief > START_ODDS and not _is_doubled(chords, track):
-            _claim_voice(chords, track)
+        if track.voice == _NO_VOICE and track.hz > 0.0 and not _is_doubled(chords, track):
+            needed = OVERTONE_ODDS if _is_overtone(chords, track.hz) else START_ODDS
+            if track.belief > needed:
+                _claim_voice(chords, track)
+
+
+@realtime
+def _is_overtone(chords: State, hz: float) -> bool:
+    for index in range(chords.voice_count):
+        ratio = hz / chords.voices[index].hz if chords.voices[index].hz else 0.0
+        if ratio > 1.5 and abs(ratio / int(ratio + 0.5) - 1.0) < OVERTONE_TOLERANCE:
+            return True
+    return False
 
 
 @realtime

@@ -24,6 +24,8 @@ ATTACK_RANGE_DB = 40.0  # in an attack any level within about this range is as l
 SUSTAIN_GAIN = 0.6  # a sustained track moves this far toward what is measured; an attack jumps
 COAST_DB = 1.5  # lost each frame by a track that finds no peak
 REACH = 0.4  # of the distance between partials: how far from its place a peak may lie
+CHORD_REACH = 0.015  # of its frequency, among other voices, whose peaks it must not take
+_LEAST_REACH_BINS = 1.5
 LEAST_SHARE = 0.25  # of the power: a voice that has a pitch is never turned down by more than 6 dB
 SHARE_STEP = 0.3
 _SILENT_DB = -140.0
@@ -51,13 +53,15 @@ def start_note(partials: State, note: int, amplitudes: Samples) -> None:
 
 
 @realtime
-def follow_partials(partials: State, spectrum: State, f0_hz: float, amplitudes: Samples) -> float:
+def follow_partials(partials: State, spectrum: State, f0_hz: float, in_chord: bool, amplitudes: Samples) -> float:
     """Advance every track by one spectrum. Fills `amplitudes` to a total power of 1, and returns the true total."""
     magnitude, spacing = spectrum.magnitude[: spectrum.bins], f0_hz / spectrum.bin_hz
     count = min(TRACKED_PARTIALS, int((spectrum.bins - 2) / spacing - REACH))
     power = TINY
     for k in range(count):
-        _advance(partials.tracks[k], magnitude, (k + 1) * spacing, spacing)
+        place = (k + 1) * spacing
+        reach = min(REACH * spacing, CHORD_REACH * place + _LEAST_REACH_BINS) if in_chord else REACH * spacing
+        _advance(partials.tracks[k], magnitude, place, reach, spacing)
         amplitudes[k] = math.exp(partials.tracks[k].level_db * (math.log(10.0) / 20.0))
         power += amplitudes[k] ** 2
     for k in range(TRACKED_PARTIALS):
@@ -68,9 +72,9 @@ def follow_partials(partials: State, spectrum: State, f0_hz: float, amplitudes: 
 
 
 @realtime
-def _advance(track: State, magnitude: Samples, place: float, spacing: float) -> None:
+def _advance(track: State, magnitude: Samples, place: float, reach: float, spacing: float) -> None:
     """Link the track to the peak near `place` (in bins) that its two states together find likeliest."""
-    first, end = max(int(place - REACH * spacing) + 1, 1), int(place + REACH * spacing) + 1
+    first, end = max(int(place - reach) + 1, 1), int(place + reach) + 1
     strongest = TINY
     for at in range(first, end):
         strongest = max(strongest, magnitude[at])

@@ -4,8 +4,8 @@ set -eu
 
 tree=$(mktemp -d)
 trap 'rm -rf "$tree"' EXIT
-cp -R rtsynth benchmarks pyproject.toml "$tree"
+cp -R rtsynth benchmarks training pyproject.toml "$tree"
 cp -R kernels presets "$tree/rtsynth"
 cache=$PWD/.mypy_cache
 cd "$tree"
-PYTHONPATH='' "${1:-python3}" -m mypy --cache-dir "$cache" rtsynth benchmarks
+PYTHONPATH='' "${1:-python3}" -m mypy --cache-dir "$cache" rtsynth benchmarks training
