@@ -93,7 +93,7 @@ def test_a_note_starts_and_ends_cleanly_with_its_slide():
     f0_hz = 392 * 2 ** (np.interp(time_s, [0.1, 0.2, 0.4, 0.5], [-2, 0, 0, -3]) / 12)
     track = pitches(bow(f0_hz, np.interp(time_s, [0.1, 0.11, 0.48, 0.5], [0, 0.5, 0.5, 0]), RATE_HZ), quiet(0.1))
     played_hz = np.interp((np.arange(len(track)) + 1) / HOP_RATE_HZ - 0.003, time_s, f0_hz)
-    assert wrong_ms(since(track, 0, 0.5), played_hz) == 0
+    assert wrong_ms(since(track, 0, 0.5), since(played_hz, 0, 0.5)) == 0
     assert is_on(track[track > 0][-10:], f0_hz[-1]).all()
     assert since(track, 0.125, 0.49).all()
     assert not since(track, 0.6).any()
