@@ -72,10 +72,28 @@ def jack_server(block=BLOCK, synchronous=False, name=None, rate_hz=RATE_HZ):
     name = name or f"rtsynth-{secrets.token_hex(4)}"
     mode = ["--sync", "--timeout", 2000] if synchronous else []
     command = ["jackd", "-n", name, "-R", *mode, "-d", "dummy", "-r", rate_hz, "-p", block]
-    with running(command, env=environment(name), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        server = Server(name, process)
-        wait_until(lambda: server.connect("probe"), "jackd to start", 20).close()
-        yield server
+    try:
+        with _started(name, command) as server:
+            yield server
+    finally:
+        if name in _unclean:  # JACK has room for eight servers, and a dead one holds its place until its name is reused
+            with _started(name, command):
+                pass
+
+
+_unclean = set()
+
+
+@contextmanager
+def _started(name, command):
+    process = None
+    try:
+        with running(command, env=environment(name), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+            server = Server(name, process)
+            wait_until(lambda: server.connect("probe"), "jackd to start", 20).close()
+            yield server
+    finally:
+        (_unclean.add if process and process.returncode < 0 else _unclean.discard)(name)
 
 
 class Interface:

@@ -194,6 +194,7 @@ def test_a_server_killed_mid_note_twice_comes_back_with_the_same_settings_and_ta
             interface.start(note(3.0))
             wait_until(lambda interface=interface: interface.position_s > 0.3, "the note to sound")
             server.process.kill()
+            server.process.wait()
             assert '"interface"' in line_with(app, "stopped answering")
             interface.client.close()
             server = stack.enter_context(jack_server(synchronous=True, name=server.name))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import ctypes
+import ctypes.util
 import os
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr
+from functools import cache
 from types import ModuleType
 
 from rtsynth.errors import RtsynthError
@@ -48,6 +51,16 @@ def list_devices() -> list[Device]:
         )
         for index, info in enumerate(sounddevice.query_devices())
     ]
+
+
+@cache  # PortAudio keeps the pointer, so the name and the library must stay
+def name_jack_client(name: bytes) -> object:
+    """Call before `load`. Does nothing where PortAudio has no JACK."""
+    path = ctypes.util.find_library("portaudio")
+    library = ctypes.CDLL(path) if path else None
+    if library is not None and hasattr(library, "PaJack_SetClientName"):
+        library.PaJack_SetClientName(name)
+    return library
 
 
 @contextmanager

@@ -90,6 +90,8 @@ def serve(handle: str) -> None:
     """The child's whole life."""
     orders, stage = pickle.load(sys.stdin.buffer), SharedStage(handle)
     socket, dismissed = Socket.of_stage(stage.records, STANDBY_HOST, orders.rate_hz), threading.Event()
+    # A restarted JACK server wakes clients by name, so the parent's dead one would take this one's turns.
+    portaudio.name_jack_client(b"PortAudio-%d" % os.getpid())
     _report(ready=socket.callback_address)
     if sys.stdin.buffer.readline():
         threading.Thread(target=_await_dismissal, args=(dismissed,), daemon=True).start()
