@@ -38,6 +38,15 @@ PlotOption = Annotated[
     Path | None,
     typer.Option("--plot", metavar="FILE", help="Draw spectrograms with pitch and partial tracks: .png, .svg or .pdf."),
 ]
+ScoreOption = Annotated[
+    Path | None, typer.Option("--score", metavar="FILE", help="A MIDI file of the music that is played.")
+]
+ScoreTrackOption = Annotated[
+    list[int] | None,
+    typer.Option(
+        "--score-track", metavar="N", help="A part of the score to use, from 1. May be repeated.", show_default="all"
+    ),
+]
 
 
 def parse_settings(settings: Iterable[str] | None) -> dict[str, float]:

@@ -1,0 +1,1 @@
+"""MIDI scores: reading one, and finding where a performance is in it."""
