@@ -50,7 +50,9 @@ def test_the_manuals_example(tmp_path):
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_any_editors_spelling_reads_the_same(tmp_path, encoding):
     plain = load_config(written(tmp_path, EXAMPLE.upper()))
-    text = "# Café\n\n" + EXAMPLE.upper().replace("0.2", "0,2").replace("SET_", "Set ").replace("[1, 2]", "1,2")
+    text = "# Café\n\n" + EXAMPLE.upper().replace("IN: ", "IN:\xa0").replace("0.2", "0,2").replace(
+        "SET_", "Set "
+    ).replace("[1, 2]", "1,2")
     assert load_config(written(tmp_path, text.replace("\n", "\r\n"), encoding)) == plain
     assert plain.set_list == ("erhu", "flute", "bassoon") and plain.controls["reverb"] == 0.2
 
@@ -62,6 +64,7 @@ def test_any_editors_spelling_reads_the_same(tmp_path, encoding):
         ("format: 1", "", 'Add "format: 1"'),
         ("device", "devise", 'line 2.*"device".*Allowed: format, device, in,'),
         ("in: 2", "in: 0", "line 3: in is"),
+        ("  reverb: 0.2", "\treverb: 0.2", "line 8.*no tabs"),
         ("cello", "chello", 'line 5.*"cello"'),
         ("flute", "flut", 'line 6.*"flute"'),
         ("reverb: 0.2", "reverb: 2", "line 8.*0 to 1"),
@@ -80,6 +83,12 @@ def test_any_editors_spelling_reads_the_same(tmp_path, encoding):
 def test_a_fault_names_its_file_line_and_cure(tmp_path, old, new, words):
     with pytest.raises(RtsynthError, match=f"show.yaml.*{words}"):
         load_config(written(tmp_path, EXAMPLE.replace(old, new)))
+
+
+@pytest.mark.parametrize(("encoding", "warned"), [("gbk", True), ("utf-8", False), ("utf-16", False)])
+def test_a_guessed_code_page_is_owned_up_to(tmp_path, caplog, encoding, warned):
+    load_config(written(tmp_path, "format: 1\ndevice: 声卡", encoding))
+    assert ("save it as UTF-8" in caplog.text) == warned
 
 
 def test_only_a_named_config_must_exist(tmp_path, cli):

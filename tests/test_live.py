@@ -130,12 +130,11 @@ def test_a_midi_flood_leaves_the_audio_whole_and_the_last_value_arrives(server, 
         interface.send(*[(0xB0, 7, n % 128) for n in range(20_000)], (0xC0, 0), (0xB5, 7, 50))
         after = interface.play(sound)[0]
         app.send_signal(signal.SIGINT)
-        _, stderr = app.communicate(timeout=EXIT_S)
+        stdout, stderr = app.communicate(timeout=EXIT_S)
     assert 'MIDI from "interface:pedals"' in first_line
     assert np.allclose(during[BLOCK + HOP :], sound[: -BLOCK - HOP], atol=1e-5)
     assert after[-RATE_HZ // 4 :].std() == pytest.approx(0.25 * sound.std(), rel=0.02)
-    (line,) = complaints(stderr)
-    assert "Ignored program 128" in line
+    assert stdout.count("Ignored program 128") == 1 and not complaints(stderr)
 
 
 def test_without_the_option_a_virtual_port_takes_midi(server, interface):

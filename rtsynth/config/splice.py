@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from rtsynth.instruments.document import plain_key
+from rtsynth.instruments.document import NO_BREAK_SPACE, plain_key
 
 Node = Any  # the stubs leave a node's marks and value untyped
 
@@ -19,7 +19,8 @@ _UNDECODED = re.compile("[\udc80-\udcff]")  # a legacy code page's bytes, which 
 
 def find(text: str, keys: Sequence[str]) -> list[tuple[Node, Node]]:
     """The key and value nodes from the root along `keys`, as far as they exist."""
-    path = [(None, yaml.compose(_UNDECODED.sub("x", text), yaml.BaseLoader))]  # libyaml's marks skip a byte-order mark
+    readable = _UNDECODED.sub("x", text).replace(NO_BREAK_SPACE, " ")
+    path = [(None, yaml.compose(readable, yaml.BaseLoader))]  # libyaml's marks skip a byte-order mark
     for name in keys:
         entries = path[-1][1].value if isinstance(path[-1][1], yaml.MappingNode) else ()
         entry = next((entry for entry in entries if plain_key(entry[0].value) == name), None)

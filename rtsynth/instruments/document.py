@@ -20,6 +20,7 @@ MAX_DEPTH = 16  # far above what a preset needs, far below what overflows a pars
 # The base loader builds no objects and guesses no types. Its C version is absent where PyYAML lacks libyaml.
 LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
+NO_BREAK_SPACE = "\xa0"  # what a web page or a word processor gives for a space
 _WORD = re.compile(r"[A-Za-z][A-Za-z_ -]+(?<=[A-Za-z])([_ ]\d+)?")  # not a note, whose "b" and "-" mean something
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -50,12 +51,14 @@ def read_document(file: Traversable) -> Document:
 
 
 def parse_document(text: str, origin: str) -> Document:
-    document = Document(origin)
+    document, text = Document(origin), text.replace(NO_BREAK_SPACE, " ")
     try:
         _check_extent(text, document)
         root = yaml.compose(text, LOADER)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
+        if "\t" in "".join(text.split("\n")[line - 1 : line]):
+            raise document.fault(line, "not valid YAML, which allows no tabs for indents. Use spaces.") from None
         start = f" {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
         raise document.fault(line, f"not valid YAML ({error.problem}{start}). Check brackets and indents.") from None
     except yaml.YAMLError:
