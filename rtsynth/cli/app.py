@@ -5,6 +5,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
+from rtsynth.cli.align import align
 from rtsynth.cli.controls import controls
 from rtsynth.cli.demo import demo
 from rtsynth.cli.devices import devices
@@ -37,5 +38,5 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(play)
-for command in (demo, devices, presets, controls, render, synth, track, learn):
+for command in (demo, devices, presets, controls, render, synth, track, align, learn):
     app.command()(command)

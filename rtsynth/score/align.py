@@ -1,0 +1,97 @@
+"""Find when each note of a score is played in a recording, looking at the whole of it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from rtsynth.errors import RtsynthError
+from rtsynth.score.moments import Moments, moments_of
+from rtsynth.score.notes import Score
+from rtsynth.score.onsets import place
+from rtsynth.score.semitones import A4_HZ, HOP_S, Heard, Recording
+from rtsynth.score.warp import pool, warp
+
+POOLED = 10  # frames in one step of the time warping
+AMBIGUOUS_CENTS = 30  # past this, sharp of one semitone may be flat of the next, and the score decides
+SPARE_MOMENTS = 4  # tried beyond each end of the warping
+LEAST_LIKENESS = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """The notes that were played, as `indices` into the score, with when each begins and ends in the recording."""
+
+    indices: np.ndarray
+    audio_s: np.ndarray
+    audio_end_s: np.ndarray
+    tuning_hz: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Placing:
+    heard: Heard
+    cents: float
+    first: int  # moment
+    frames: np.ndarray  # at which each moment from `first` begins, and then where the last one ends
+    likeness: np.ndarray  # of each frame to its moment; 0 outside the notes
+
+
+def align(audio_path: str | Path, score: Score, channel: int | None = None) -> Alignment:
+    """Align any one stretch of `score`, played at half to twice its tempo and up to 50 cents from A440.
+
+    Raises RtsynthError if the recording is silent or is of other music.
+    """
+    recording, moments = Recording(audio_path, channel), moments_of(score)
+    placings = []
+    for cents in _tunings(recording.tuning_cents()):
+        heard = recording.hear(cents)
+        if not heard.time_s.size:
+            raise RtsynthError(f'"{audio_path}" is silent. Check the file, and --in.')
+        placings.append(_place(heard, moments, cents))
+    best = max(placings, key=lambda placing: placing.likeness.mean())
+    if not _matches(best, moments):
+        raise RtsynthError(
+            f'"{audio_path}" does not match "{score.path}". Check that it is the same piece in the same key, '
+            "with repeats written out, and pick the parts played with --score-track."
+        )
+    return _notes(best, moments, score)
+
+
+def _tunings(cents: float) -> list[float]:
+    return [cents] if abs(cents) < AMBIGUOUS_CENTS else [cents, cents - math.copysign(100, cents)]
+
+
+def _place(heard: Heard, moments: Moments, cents: float) -> _Placing:
+    edges = np.append(0, np.cumsum(moments.length_s)) / HOP_S
+    written = moments.pitches[np.searchsorted(edges, np.arange(0, edges[-1], POOLED / 2), "right") - 1]
+    path = warp(pool(heard.pitches, POOLED), pool(written, 2)) * POOLED
+    first, last = np.searchsorted(edges, path[[0, -1]], "right")
+    first = max(0, first - 1 - SPARE_MOMENTS)
+    guesses = np.searchsorted(path, edges[:-1][first : last + SPARE_MOMENTS]) * POOLED
+    first, frames = place(heard, moments, first, np.minimum(guesses, len(heard.time_s) - 1))
+    likeness = np.zeros(len(heard.time_s))
+    for moment, (start, end) in enumerate(pairwise(frames), first):
+        likeness[start:end] = heard.pitches[start:end] @ moments.pitches[moment]
+    return _Placing(heard, cents, first, frames, likeness)
+
+
+def _matches(placing: _Placing, moments: Moments) -> bool:
+    return bool(placing.likeness.mean() > LEAST_LIKENESS)
+
+
+def _notes(placing: _Placing, moments: Moments, score: Score) -> Alignment:
+    """A note ends as far through its last moment as it is written to, and no later than the sound does."""
+    time_s, frames = placing.heard.time_s, placing.frames
+    played = slice(placing.first, placing.first + len(frames) - 1)
+    indices = np.flatnonzero((moments.of_note >= played.start) & (moments.of_note < played.stop))
+    audio_s = time_s[frames[moments.of_note[indices] - played.start]]
+    written_s, length_s = moments.score_s[played], moments.length_s[played]
+    last = np.searchsorted(written_s, score.end_s[indices] - HOP_S) - 1
+    share = np.minimum((score.end_s[indices] - written_s[last]) / length_s[last], 1)
+    ends = frames[last] + np.ceil(share * np.diff(frames)[last]).astype(int)
+    return Alignment(indices, audio_s, time_s[ends - 1] + HOP_S, A4_HZ * 2 ** (placing.cents / 1200))
