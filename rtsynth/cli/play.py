@@ -13,6 +13,8 @@ from rtsynth.cli.options import (
     DEFAULT_PRESET,
     DEFAULT_SOURCE,
     PresetOption,
+    ScoreOption,
+    ScoreTrackOption,
     SettingsOption,
     SourceOption,
     VoicesOption,
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from rtsynth.live.desk import Desk
     from rtsynth.live.devices import Route
     from rtsynth.live.show import Show
+    from rtsynth.score.notes import Score
 
 InputOption = Annotated[
     int, typer.Option("--in", metavar="N", min=1, help="The input, as printed on the interface: counted from 1.")
@@ -94,6 +97,8 @@ def play(
     settings: SettingsOption = None,
     source: SourceOption = DEFAULT_SOURCE,
     voices: VoicesOption = 1,
+    score_path: ScoreOption = None,
+    score_tracks: ScoreTrackOption = None,
 ) -> None:
     """Re-voice a bowed string as you play: rtsynth --in 2 --preset erhu"""
     if ctx.invoked_subcommand is not None:
@@ -104,6 +109,7 @@ def play(
 
     config, config_path = load_config(config_path), config_path or default_path()
     values = config.controls | parse_settings(settings)
+    score = _read_score(score_path, score_tracks)
     chosen = _with_defaults(ctx, config.flags())
     route, rate = _choose_route(chosen, config_path if config.names_devices else None)
 
@@ -122,8 +128,20 @@ def play(
             from rtsynth.live.midi_out import sending
 
             running.enter_context(sending(show, chosen["midi_out"]))
+        if score is not None:
+            from rtsynth.live.following import Following
+
+            show.subscribe(Following(show, score).hear)
         front = None if quiet else _dashboard(desk)
         perform(show, route, rate, chosen["block"], record=record, midi_status=desk.midi_status, front=front)
+
+
+def _read_score(path: Path | None, tracks: list[int] | None) -> "Score | None":
+    from rtsynth.score.notes import read_score
+
+    if path is None and tracks:
+        raise RtsynthError("--score-track picks parts of a score. Name the score with --score.")
+    return None if path is None else read_score(path, tracks)
 
 
 def _with_defaults(ctx: typer.Context, configured: dict[str, object]) -> dict[str, Any]:

@@ -46,6 +46,7 @@ class Page:
             _device(status),
             [*charts.meter("In", status.input_peak), self._warning(status)],
             [*charts.meter("Out", status.output_peak), *_health(status)],
+            *([[text(status.place, BOLD)]] if status.place else []),
             *self._voices(frame, sounding),
         ]
         controls = [*self._controls(), self._chosen()]

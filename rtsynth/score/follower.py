@@ -1,0 +1,151 @@
+"""Follow a score as it is played, from the engine's frames. Nothing here looks ahead or takes a report back."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rtsynth.controls import CONCERT_A_HZ
+from rtsynth.core import Core
+from rtsynth.errors import RtsynthError
+from rtsynth.files.audio import open_audio
+from rtsynth.kernels.sizes import MAX_VOICES
+from rtsynth.score.follower_belief import STEP_S, Belief
+from rtsynth.score.follower_chords import Chords
+
+if TYPE_CHECKING:
+    from rtsynth.score.notes import Score
+
+A4_NOTE = 69
+EVIDENCE = 0.25  # the weight of one step, since its neighbours hear much the same
+ATTACK, NO_ATTACK = 4.0, 0.7  # the odds that a chord begins, when one of its new notes has just begun, and otherwise
+NEAR = 4  # chords: a move within this many is playing on, and a longer one is a jump
+REACHED = 0.5  # the chance at which a chord counts as begun
+SURE = 0.9  # the chance of being near its place at which the follower jumps there, or guides
+TUNING_STEP = STEP_S / 10  # the tuning is the mean of some ten seconds
+LEAST_SURE_SHARE = 0.5  # of the playing; under this, the score is another piece
+
+# Log odds for the engine, all under what it asks of a new voice: no note sounds on the score's word alone.
+NOW_ODDS, NEXT_ODDS, OTHER_ODDS = 1.0, 0.5, -0.5
+
+
+class Follower:
+    """Give `hear` every frame of an engine with this many `voices`, in order."""
+
+    def __init__(self, score: Score, voices: int) -> None:
+        self.chords, self._voices = Chords(score), voices
+        self.place: int | None = None  # the chord last reached
+        self.sure, self.unsure_s = False, 0.0  # seconds of playing since it was last sure
+        self.played_steps = self.sure_steps = 0
+        self._belief = Belief(self.chords.length_s)
+        self._step, self._notes, self._detuning = -1, np.full(MAX_VOICES, -1), 0j
+
+    @property
+    def tuning_hz(self) -> float:
+        """The player's A. Pitches give it to within a semitone, and the score says which."""
+        rough = self._belief.tuning
+        fine = math.remainder(cmath.phase(self._detuning) / math.tau - rough, 1)
+        return CONCERT_A_HZ * 2 ** ((rough + fine) / 12)
+
+    def hear(self, frames: np.ndarray) -> list[tuple[int, float]]:
+        """The notes reached in these frames: each one's index in the score, and the time when that was known."""
+        steps, reached = (frames["time_s"] / STEP_S).astype(int), []
+        for frame in frames[np.diff(steps, prepend=self._step) != 0]:
+            for chord in self._look(frame):
+                reached += [(index, float(frame["time_s"])) for index in self.chords.members[chord]]
+        self._step = steps[-1] if len(steps) else self._step
+        return reached
+
+    def _look(self, frame: np.void) -> range:
+        sounding = frame["f0_hz"] > 0
+        notes = np.where(sounding, frame["note"], -1)
+        fresh, self._notes = (notes != self._notes)[sounding], notes
+        if not sounding.any():
+            self._belief.wait()
+            return range(0)
+        pitches = A4_NOTE + 12 * np.log2(frame["f0_hz"][sounding] / CONCERT_A_HZ)
+        self._detuning += TUNING_STEP * (np.exp(1j * math.tau * pitches).sum() - self._detuning)
+        entry = np.where(self.chords.begun_by(pitches[fresh]), np.float32(ATTACK), np.float32(NO_ATTACK))
+        self._belief.hear(np.exp(EVIDENCE * self.chords.log_odds(pitches, self._voices)), entry)
+        reached = self._move()
+        self.sure = self.place is not None and self._chance_near(self.place) > SURE
+        self.unsure_s = 0.0 if self.sure else self.unsure_s + STEP_S
+        self.played_steps += 1
+        self.sure_steps += self.sure
+        return reached
+
+    def _move(self) -> range:
+        """Play on, or else jump, and return the chords that this passes."""
+        chances, before = self._belief.chords, self.place
+        if before is not None:
+            ahead = int((np.cumsum(chances[before + 1 : before + 1 + NEAR][::-1]) > REACHED).sum())
+            if ahead:
+                self.place = before + ahead
+                return range(before + 1, before + ahead + 1)
+        best = int(chances.argmax())
+        if before is None:
+            jumped = chances[best] > SURE
+        else:
+            jumped = not before - 1 <= best <= before + NEAR and self._chance_near(best, 1) > SURE
+        if not jumped:
+            return range(0)
+        self.place = best
+        return range(best, best + 1)
+
+    def _chance_near(self, chord: int, reach: int = NEAR) -> float:
+        return float(self._belief.chords[max(chord - reach, 0) : chord + reach + 1].sum())
+
+
+class Guidance:
+    """Follows `score` in the frames of `core`, and while sure of the place tells `core` which notes to expect."""
+
+    def __init__(self, core: Core, score: Score) -> None:
+        self.follower = Follower(score, core.voices)
+        self._core, self._score = core, score
+        self._guided: int | None = None
+
+    def hear(self, frames: np.ndarray) -> None:
+        """Call with each batch from `core.take_frames()`, every 50 ms or sooner."""
+        self.follower.hear(frames)
+        place = self.follower.place if self.follower.sure else None
+        if place == self._guided:
+            return
+        self._guided = place
+        if place is None:
+            self._core.expect({})
+            return
+        sounding = self.follower.chords.sounding
+        odds = dict.fromkeys(np.nonzero(sounding[:, place + 1 : place + 2])[0].tolist(), NEXT_ODDS)
+        odds |= dict.fromkeys(np.flatnonzero(sounding[:, place]).tolist(), NOW_ODDS)
+        self._core.expect(odds, OTHER_ODDS, self.follower.tuning_hz)
+
+    def check(self, audio_path: str | Path) -> None:
+        """Call at the end of a recording: raises if it was not of this score."""
+        _check_match(self.follower, audio_path, self._score)
+
+
+def follow_file(audio_path: str | Path, score: Score, channel: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """Indices of the score's notes in the order reached, and when each was known. A repeated passage comes twice."""
+    follower, reached = Follower(score, MAX_VOICES), []
+    with open_audio(audio_path, channel) as audio:
+        core = Core(audio.rate_hz, "sine", "ensemble", MAX_VOICES)
+        for chunk in audio.chunks(audio.rate_hz):
+            core.process(chunk)
+            reached += follower.hear(core.take_frames())
+    _check_match(follower, audio_path, score)
+    return np.array([index for index, _ in reached], int), np.array([time_s for _, time_s in reached])
+
+
+def _check_match(follower: Follower, audio_path: str | Path, score: Score) -> None:
+    if not follower.played_steps:
+        raise RtsynthError(f'No notes were heard in "{audio_path}", so there is nothing to follow. Check --in.')
+    if follower.sure_steps < LEAST_SURE_SHARE * follower.played_steps:
+        raise RtsynthError(
+            f'"{score.path}" does not match "{audio_path}": the place was found for only '
+            f"{follower.sure_steps / follower.played_steps:.0%} of the playing. "
+            "Check the piece and its key, or pick the parts with --score-track."
+        )
