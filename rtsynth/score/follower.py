@@ -21,8 +21,11 @@ if TYPE_CHECKING:
     from rtsynth.score.notes import Score
 
 A4_NOTE = 69
-EVIDENCE = 0.25  # the weight of one step, since its neighbours hear much the same
-ATTACK, NO_ATTACK = 4.0, 0.7  # the odds that a chord begins, when one of its new notes has just begun, and otherwise
+EVIDENCE = 0.2  # the weight of one step, since its neighbours hear much the same
+ATTACK, NO_ATTACK = 15.0, 0.3  # the odds that a chord begins, when one of its new notes has just begun, and otherwise
+YOUTH_S = 0.1  # for about this long, a new pitch cannot be an old note that rings on
+RESTRUCK = 2.0  # a voice that rises this far over its recent low has been bowed again
+LOW_RISE = 1.05  # a step: how fast that low is forgotten
 NEAR = 4  # chords: a move within this many is playing on, and a longer one is a jump
 REACHED = 0.5  # the chance at which a chord counts as begun
 SURE = 0.9  # the chance of being near its place at which the follower jumps there, or guides
@@ -42,6 +45,8 @@ class Follower:
         self.sure, self.unsure_s = False, 0.0  # seconds of playing since it was last sure
         self.played_steps = self.sure_steps = 0
         self._belief = Belief(self.chords.length_s)
+        self._youth = np.zeros(MAX_VOICES, np.float32)
+        self._low = np.zeros(MAX_VOICES)
         self._step, self._notes, self._detuning = -1, np.full(MAX_VOICES, -1), 0j
 
     @property
@@ -63,14 +68,18 @@ class Follower:
     def _look(self, frame: np.void) -> range:
         sounding = frame["f0_hz"] > 0
         notes = np.where(sounding, frame["note"], -1)
-        fresh, self._notes = (notes != self._notes)[sounding], notes
+        fresh, self._notes = notes != self._notes, notes
+        self._youth = np.where(fresh, np.float32(1), self._youth * math.exp(-STEP_S / YOUTH_S))
+        restruck = frame["level"] > RESTRUCK * self._low
+        self._low = np.where(restruck, frame["level"], np.minimum(LOW_RISE * self._low, frame["level"]))
         if not sounding.any():
             self._belief.wait()
             return range(0)
         pitches = A4_NOTE + 12 * np.log2(frame["f0_hz"][sounding] / CONCERT_A_HZ)
         self._detuning += TUNING_STEP * (np.exp(1j * math.tau * pitches).sum() - self._detuning)
-        entry = np.where(self.chords.begun_by(pitches[fresh]), np.float32(ATTACK), np.float32(NO_ATTACK))
-        self._belief.hear(np.exp(EVIDENCE * self.chords.log_odds(pitches, self._voices)), entry)
+        entry = np.where(self.chords.begun_by(pitches[(fresh | restruck)[sounding]]), np.float32(ATTACK), np.float32(NO_ATTACK))
+        log_odds = self.chords.log_odds(pitches, self._youth[sounding], self._voices)
+        self._belief.hear(np.exp(EVIDENCE * log_odds), entry)
         reached = self._move()
         self.sure = self.place is not None and self._chance_near(self.place) > SURE
         self.unsure_s = 0.0 if self.sure else self.unsure_s + STEP_S

@@ -17,11 +17,13 @@ IN_TUNE = 0.35  # semitones within which a pitch is wholly its nearest note; bey
 
 # Log odds of a heard pitch under a chord, against music that is not in the score.
 WRITTEN = 1.0
-RINGING = -0.5  # a note of the chord before, which a string or a room holds on to
+RINGING = 0.2  # a note of the chords just before, which a string or a room holds on to
+RINGING_CHORDS = 3
 OVERTONE = -0.7
 FOREIGN = -2.0
-UNHEARD = -0.5  # for each written note that a free voice did not find
+UNHEARD = -0.6  # for each written note that a free voice did not find
 NOTHING_NEW = -0.7  # none of the notes that begin the chord is heard
+STALE = -0.7  # for a pitch that has just begun, and is not in the chord
 OVERTONE_STEPS = (-12, 12, 19, 24)  # where a tracker errs, in semitones
 
 
@@ -40,19 +42,21 @@ class Chords:
                 self.begun[score.note[index], chord] = True
                 self.sounding[score.note[index], chord : max(ends[index], chord + 1)] = True
         self._sizes = self.sounding.sum(axis=0, dtype=np.float32)
-        self._odds = _odds_table(self.sounding)
+        self._tables = np.array([_odds_table(self.sounding), self.sounding, self.begun], np.float32)
 
-    def log_odds(self, pitches: np.ndarray, voices: int) -> np.ndarray:
-        """Tunings by chords, for `pitches` (in fractional MIDI notes) found by a tracker with this many voices."""
+    def log_odds(self, pitches: np.ndarray, youth: np.ndarray, voices: int) -> np.ndarray:
+        """Tunings by chords, for `pitches` (in fractional MIDI notes) found by a tracker with this many voices.
+
+        A pitch's `youth` is 1 as it begins, and falls to 0.
+        """
         tuned = np.clip(pitches[:, None] - TUNINGS, 0, MIDI_NOTES - 2)
         below = tuned.astype(int)
         upper = np.clip((tuned - below - IN_TUNE) / (1 - 2 * IN_TUNE), 0, 1).astype(np.float32)[..., None]
 
-        def total(table: np.ndarray) -> np.ndarray:
-            return (table[below] * (1 - upper) + table[below + 1] * upper).sum(axis=0)
-
-        unheard = np.maximum(np.minimum(self._sizes, voices) - total(self.sounding), 0)
-        return total(self._odds) + UNHEARD * unheard + NOTHING_NEW * np.maximum(1 - total(self.begun), 0)
+        odds, written, new = self._tables[:, below] * (1 - upper) + self._tables[:, below + 1] * upper
+        unheard = np.maximum(np.minimum(self._sizes, voices) - written.sum(axis=0), 0)
+        odds += STALE * youth[:, None, None] * (1 - written)
+        return odds.sum(axis=0) + UNHEARD * unheard + NOTHING_NEW * np.maximum(1 - new.sum(axis=0), 0)
 
     def begun_by(self, pitches: np.ndarray) -> np.ndarray:
         """Tunings by chords: whether the chord begins with one of `pitches`."""
@@ -75,6 +79,7 @@ def _odds_table(sounding: np.ndarray) -> np.ndarray:
     for step in OVERTONE_STEPS:
         inside = (notes + step >= 0) & (notes + step < MIDI_NOTES)
         odds[notes[inside] + step, chords[inside]] = OVERTONE
-    odds[:, 1:][sounding[:, :-1]] = RINGING
+    for back in range(1, RINGING_CHORDS + 1):
+        odds[:, back:][sounding[:, :-back]] = RINGING
     odds[sounding] = WRITTEN
     return odds
