@@ -25,7 +25,8 @@ PARTIALS_SHOWN = 12
 WEAKEST_PARTIAL = 0.003  # -50 dB against its voice
 LOWEST_TOP_HZ = 2000
 SIZE_INCHES, DOTS_PER_INCH = (10, 5.6), 100
-PITCH_COLOUR, PARTIAL_COLOUR = "#d55e00", "#56b4e9"  # told apart with any colour vision
+VOICE_COLOURS = ("#d55e00", "#009e73", "#cc79a7", "#e69f00")  # Okabe and Ito's: told apart with any colour vision
+PARTIAL_COLOUR = "#56b4e9"
 _FLOOR = 1e-6
 
 
@@ -113,9 +114,12 @@ def _draw_tracks(axes: Axes, frames: np.ndarray) -> None:
     is_tracked = frames["partials"][:, :, 1:PARTIALS_SHOWN] > WEAKEST_PARTIAL
     partials_hz = np.where(is_tracked, f0_hz[:, :, None] * np.arange(2, PARTIALS_SHOWN + 1), np.nan)
     partials = axes.plot(frames["time_s"], partials_hz.reshape(len(frames), -1), color=PARTIAL_COLOUR, linewidth=0.7)
-    pitches = axes.plot(frames["time_s"], f0_hz, color=PITCH_COLOUR, linewidth=1.3)
-    lines = [pitches[0], partials[0]]
-    axes.legend(lines, ["Pitch", "Partials"], loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False)
+    voices = range(np.flatnonzero(frames["f0_hz"].any(axis=0)).max(initial=0) + 1)
+    lines = [axes.plot(frames["time_s"], f0_hz[:, n], color=VOICE_COLOURS[n], linewidth=1.3)[0] for n in voices]
+    names = [*(f"Voice {n + 1}" if len(voices) > 1 else "Pitch" for n in voices), "Partials"]
+    axes.legend(
+        [*lines, partials[0]], names, loc="lower right", bbox_to_anchor=(1, 0.97), ncols=len(names), frameon=False
+    )
 
 
 @contextmanager

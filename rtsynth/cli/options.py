@@ -26,6 +26,17 @@ SourceOption = Annotated[
 VoicesOption = Annotated[
     int, typer.Option("--voices", metavar="N", min=1, max=MAX_VOICES, help="How many notes may sound at once.")
 ]
+ScoredVoicesOption = Annotated[
+    int | None,
+    typer.Option(
+        "--voices",
+        metavar="N",
+        min=1,
+        max=MAX_VOICES,
+        help="How many notes may sound at once.",
+        show_default="1, or as many as the score needs",
+    ),
+]
 AudioArgument = Annotated[Path, typer.Argument(metavar="IN", help="A recording: WAV, AIFF, FLAC, Ogg or MP3.")]
 ChannelOption = Annotated[
     int | None,

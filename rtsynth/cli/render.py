@@ -31,31 +31,34 @@ def render(
     output: OutputArgument,
     preset: options.PresetOption = options.DEFAULT_PRESET,
     source: options.SourceOption = options.DEFAULT_SOURCE,
-    voices: options.VoicesOption = 1,
+    voices: options.ScoredVoicesOption = None,
     settings: options.SettingsOption = None,
     channel: options.ChannelOption = None,
     block: BlockOption = 4096,
     automation: AutomationOption = None,
     studio: options.StudioOption = False,
+    score: options.ScoreOption = None,
+    score_track: options.ScoreTrackOption = None,
     plot: options.PlotOption = None,
 ) -> None:
     """Re-voice a recording, exactly as it would have sounded live, or with --studio in step with the input."""
     from rtsynth.cli.progress import progress_bar
-    from rtsynth.cli.revoicing import revoice
+    from rtsynth.cli.revoicing import chosen_score, revoice
     from rtsynth.files.audio import open_audio
     from rtsynth.files.midi import read_midi
     from rtsynth.files.output import audio_output
     from rtsynth.plot import plot_output
 
     values = options.parse_settings(settings)
+    written = chosen_score(score, score_track)
     timeline = read_midi(automation) if automation else []
-    inputs = [recording, automation] if automation else [recording]
+    inputs = [path for path in (recording, automation, score) if path]
     with (
         open_audio(recording, channel) as audio,
         plot_output(plot, audio.rate_hz, inputs) as picture,
         audio_output(output, audio.rate_hz, length=audio.length, inputs=inputs) as write,
     ):
-        batches = revoice(audio, preset, source, voices, values, studio=studio, timeline=timeline, block=block)
+        batches = revoice(audio, preset, source, voices, values, studio=studio, score=written, timeline=timeline, block=block)
         with progress_bar(f"Rendering {recording.name}", audio.length) as advance:
             for frames, played, heard in batches:
                 write(played)

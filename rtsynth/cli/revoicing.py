@@ -2,40 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
 from rtsynth.automation import Automation
 from rtsynth.core import Core
+from rtsynth.errors import RtsynthError
 from rtsynth.files.audio import AudioInput
 from rtsynth.midi import Message
+from rtsynth.score.guide import Guide, voices_needed
+from rtsynth.score.notes import Score, read_score
+
+FOLLOW_RATE_HZ = 50  # how often a score is followed: at fixed times, so that the block size changes nothing
 
 Batches = Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]  # frames, output and input
+Process = Callable[[np.ndarray], np.ndarray]
+
+
+def chosen_score(path: Path | None, tracks: Sequence[int] | None) -> Score | None:
+    if tracks and path is None:
+        raise RtsynthError("--score-track picks a part of a score, but there is none. Add --score FILE.")
+    return read_score(path, tracks) if path else None
 
 
 def revoice(
     audio: AudioInput,
     preset: str,
     source: str,
-    voices: int,
+    voices: int | None,
     settings: Mapping[str, float],
     *,
     studio: bool,
+    score: Score | None = None,
     timeline: Iterable[tuple[float, Message]] = (),
     block: int | None = None,
 ) -> Batches:
     """The engine is built at once, so that a mistake in the options shows before any progress does."""
+    voices = voices or (voices_needed(score.start_s, score.end_s) if score else 1)
     if studio:
         from rtsynth.studio.player import Studio
 
-        return Studio(audio.rate_hz, preset, source, voices, settings).revoice(audio.chunks(), timeline)
-    return _as_live(audio, Core(audio.rate_hz, preset, source, voices, settings), timeline, block or audio.rate_hz)
-
-
-def _as_live(audio: AudioInput, core: Core, timeline: Iterable[tuple[float, Message]], block: int) -> Batches:
+        player = Studio(audio.rate_hz, preset, source, voices, settings)
+        return player.revoice(audio.chunks(), timeline, _aligned(audio, score) if score else None)
+    core = Core(audio.rate_hz, preset, source, voices, settings)
     process = Automation(core, timeline).process if timeline else core.process
-    block = min(block, audio.rate_hz)  # the engine keeps its frames for over two seconds
+    block = min(block or audio.rate_hz, audio.rate_hz)  # the engine keeps its frames for over two seconds
+    return _following(audio, core, process, block, score) if score else _as_live(audio, core, process, block)
+
+
+def _aligned(audio: AudioInput, score: Score) -> Guide:
+    from rtsynth.score.align import align
+
+    found = align(audio.path, score, audio.channel)
+    return Guide(score.note[found.indices], found.audio_s, found.audio_end_s, found.tuning_hz)
+
+
+def _as_live(audio: AudioInput, core: Core, process: Process, block: int) -> Batches:
     for heard in audio.chunks(audio.rate_hz // block * block):
-        played = np.concatenate([process(heard[start : start + block]) for start in range(0, heard.size, block)])
+        played = _in_blocks(process, heard, block)
         yield core.take_frames(), played, heard
+
+
+def _following(audio: AudioInput, core: Core, process: Process, block: int, score: Score) -> Batches:
+    from rtsynth.score.follower import Guidance
+
+    guidance, step = Guidance(core, score), audio.rate_hz // FOLLOW_RATE_HZ
+    for heard in audio.chunks(FOLLOW_RATE_HZ * step):
+        frames, played = [], []
+        for start in range(0, heard.size, step):
+            played.append(_in_blocks(process, heard[start : start + step], block))
+            frames.append(core.take_frames())
+            guidance.hear(frames[-1])
+        yield np.concatenate(frames), np.concatenate(played), heard
+    guidance.check(audio.path)
+
+
+def _in_blocks(process: Process, heard: np.ndarray, block: int) -> np.ndarray:
+    return np.concatenate([process(heard[start : start + block]) for start in range(0, heard.size, block)])

@@ -17,27 +17,31 @@ def track(
     recording: options.AudioArgument,
     output: OutputOption,
     source: options.SourceOption = options.DEFAULT_SOURCE,
-    voices: options.VoicesOption = 1,
+    voices: options.ScoredVoicesOption = None,
     settings: options.SettingsOption = None,
     channel: options.ChannelOption = None,
     partials: PartialsOption = False,
     studio: options.StudioOption = False,
+    score: options.ScoreOption = None,
+    score_track: options.ScoreTrackOption = None,
     plot: options.PlotOption = None,
 ) -> None:
     """Write the pitch and level that the engine hears in a recording, as CSV."""
     from rtsynth.cli.progress import progress_bar
-    from rtsynth.cli.revoicing import revoice
+    from rtsynth.cli.revoicing import chosen_score, revoice
     from rtsynth.files.audio import open_audio
     from rtsynth.files.track import track_output
     from rtsynth.plot import plot_output
 
     values = options.parse_settings(settings)
+    written = chosen_score(score, score_track)
+    inputs = [recording, score] if score else [recording]
     with (
         open_audio(recording, channel) as audio,
-        plot_output(plot, audio.rate_hz, inputs=[recording]) as picture,
-        track_output(output, [recording], partials) as table,
+        plot_output(plot, audio.rate_hz, inputs) as picture,
+        track_output(output, inputs, partials) as table,
     ):
-        batches = revoice(audio, UNHEARD_PRESET, source, voices, values, studio=studio)
+        batches = revoice(audio, UNHEARD_PRESET, source, voices, values, studio=studio, score=written)
         with progress_bar(f"Tracking {recording.name}", audio.length) as advance:
             for frames, played, heard in batches:
                 table.write(frames)

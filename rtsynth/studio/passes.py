@@ -11,9 +11,12 @@ from rtsynth.core import Core
 from rtsynth.kernels.engine import LARGEST_INPUT
 from rtsynth.kernels.frame import FRAME
 from rtsynth.kernels.sizes import HOP_RATE_HZ
+from rtsynth.score.guide import Guide
 
 STRETCH_HOPS = 12 * HOP_RATE_HZ  # settled at a time, which bounds the memory
 MARGIN_HOPS = 2 * HOP_RATE_HZ  # seen on each side: the backward pass learns the room, and notes cross the seam
+STEER_HOPS = 8  # between looks at a score
+STEER_LAG_S = 0.02  # a pass judges what was played this long ago
 
 
 class Stretch(NamedTuple):
@@ -24,12 +27,14 @@ class Stretch(NamedTuple):
     backward: np.ndarray
     kept: slice  # the hops between the margins
     heard: np.ndarray  # their samples, without the padding of a last, partial hop
+    start_s: float  # of `samples`, in the recording
 
 
-def stretches(chunks: Iterable[np.ndarray], forward: Core, backward: Core) -> Iterator[Stretch]:
+def stretches(chunks: Iterable[np.ndarray], forward: Core, backward: Core, guide: Guide | None = None) -> Iterator[Stretch]:
     """The kept parts follow one another without a gap, and do not depend on the sizes of `chunks`."""
     hop, source = forward.hop_samples, iter(chunks)
     held, frames, start = np.zeros(0, np.float32), np.zeros(0, FRAME), 0
+    hops_before, hop_s = 0, hop / forward.rate_hz
     while True:
         stop = start + STRETCH_HOPS
         wanted = (stop + MARGIN_HOPS) * hop
@@ -37,11 +42,15 @@ def stretches(chunks: Iterable[np.ndarray], forward: Core, backward: Core) -> It
         if held.size <= start * hop:
             return
         samples = np.pad(held[:wanted], (0, -min(held.size, wanted) % hop))
-        frames = np.concatenate([frames, _listen(forward, samples[len(frames) * hop :])])
-        reversed_frames = np.concatenate([np.zeros(1, FRAME), _listen(backward, samples[hop:][::-1])])
-        yield Stretch(samples, frames, reversed_frames[::-1], slice(start, stop), held[start * hop : stop * hop])
+        start_s = hops_before * hop_s
+        fresh = _listen(forward, samples[len(frames) * hop :], guide, start_s + len(frames) * hop_s, 1)
+        frames = np.concatenate([frames, fresh])
+        reversed_frames = _listen(backward, samples[hop:][::-1], guide, start_s + samples.size / forward.rate_hz, -1)
+        from_the_end = np.concatenate([reversed_frames[::-1], np.zeros(1, FRAME)])
+        yield Stretch(samples, frames, from_the_end, slice(start, stop), held[start * hop : stop * hop], start_s)
         done = max(stop - MARGIN_HOPS, 0)
         held, frames, start = held[done * hop :], frames[done:], stop - done
+        hops_before += done
 
 
 def _topped_up(held: np.ndarray, source: Iterator[np.ndarray], wanted: int) -> np.ndarray:
@@ -53,9 +62,13 @@ def _topped_up(held: np.ndarray, source: Iterator[np.ndarray], wanted: int) -> n
     return np.concatenate(pieces)
 
 
-def _listen(core: Core, samples: np.ndarray) -> np.ndarray:
+def _listen(core: Core, samples: np.ndarray, guide: Guide | None, from_s: float, direction: int) -> np.ndarray:
+    """`samples` begin at `from_s` in the recording, and go forwards (1) or backwards (-1) from there."""
     frames = [np.zeros(0, FRAME)]
-    for start in range(0, samples.size, core.rate_hz):  # the engine keeps its frames for over two seconds
-        core.process(samples[start : start + core.rate_hz].copy())
+    step = STEER_HOPS * core.hop_samples if guide else core.rate_hz  # the engine keeps its frames for over two seconds
+    for start in range(0, samples.size, step):
+        if guide:
+            guide.steer(core, from_s + direction * ((start + step / 2) / core.rate_hz - STEER_LAG_S))
+        core.process(samples[start : start + step].copy())
         frames.append(core.take_frames())
     return np.concatenate(frames)

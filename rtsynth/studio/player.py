@@ -15,6 +15,7 @@ from rtsynth.kernels.engine import ENGINE, _sound
 from rtsynth.kernels.frame import FRAME
 from rtsynth.kernels.limiter import limited
 from rtsynth.midi import Message
+from rtsynth.score.guide import Guide
 from rtsynth.studio.tracker import studio_frames
 
 _NO_SAMPLES = np.zeros(0, np.float32)
@@ -28,11 +29,11 @@ class Studio(Core):
     _spare = _NO_SAMPLES  # the rest of the hop in which the last block ended
 
     def revoice(
-        self, chunks: Iterable[np.ndarray], timeline: Iterable[tuple[float, Message]] = ()
+        self, chunks: Iterable[np.ndarray], timeline: Iterable[tuple[float, Message]] = (), guide: Guide | None = None
     ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """Batches of frames, output and input, all for the same moments."""
         automation = Automation(self, timeline)
-        for frames, heard in studio_frames(chunks, self):
+        for frames, heard in studio_frames(chunks, self, guide):
             self._frames, self._heard = frames, np.pad(heard, (0, -heard.size % self.hop_samples))
             yield frames, automation.process(heard), heard
 

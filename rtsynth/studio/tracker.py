@@ -1,4 +1,4 @@
-"""From a recording to frames that describe their own moment: the two passes, reconciled voice by voice."""
+"""From a recording to frames that describe their own moment: the two passes, reconciled as a line or as chords."""
 
 from __future__ import annotations
 
@@ -11,7 +11,11 @@ from rtsynth.compiling import announcing_compilation
 from rtsynth.controls import find_control
 from rtsynth.core import Core
 from rtsynth.kernels.base import TINY
+from rtsynth.kernels.chord_levels import LEVEL_SPAN
 from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.sizes import HOP
+from rtsynth.score.guide import Guide
+from rtsynth.studio.chords import Voices
 from rtsynth.studio.line import agree, ahead, choose, nearest, notes, polish
 from rtsynth.studio.passes import Stretch, stretches
 from rtsynth.studio.sound import Sound
@@ -20,42 +24,67 @@ UNHEARD_PRESET = "sine"  # the cheapest
 LISTENING_CONTROLS = ("input_gain", "gate")
 PITCH_DELAY_HOPS = 2  # the least by which a pass is late. The rest varies, and `choose` finds it note by note
 SHARE_HOPS = 31  # a voice's share of the input moves slowly; quicker changes are a pass's own lag
+SLIPS = {0: 1.0, 7: 1.5, 12: 2.0, 19: 3.0}  # semitones by which a tracker errs, and their ratios
+LOWER_BY = 0.02  # of misfit: how much better a lower written note must fit...
+HIGHER_WITHIN = 0.15  # ...and how much worse a higher one may
 
 
-def studio_frames(chunks: Iterable[np.ndarray], like: Core) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def studio_frames(
+    chunks: Iterable[np.ndarray], like: Core, guide: Guide | None = None
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Batches of frames (see `kernels.frame`), one a hop, each with the samples that it describes.
 
     `like` gives the rate, source, voices and input controls, as they are now. It is not run.
     """
     settings = {name: like.values[name] for name in LISTENING_CONTROLS}
     forward, backward = (Core(like.rate_hz, UNHEARD_PRESET, like.source.name, like.voices, settings) for _ in range(2))
-    hops, notes_so_far = 0, 0
-    for stretch in stretches(chunks, forward, backward):
-        with announcing_compilation():
-            frames = _reconcile(stretch, forward)[stretch.kept]
+    gain = find_control("input_gain").to_kernel(settings["input_gain"])
+    hops, notes_so_far, voices = 0, 0, Voices(like.voices)
+    for stretch in stretches(chunks, forward, backward, guide if like.voices > 1 else None):
+        sound = Sound(stretch.samples, like.rate_hz, like.hop_samples, like.source)
+        if like.voices > 1:
+            frames = voices.frames(stretch, gain * sound.rms(np.full(len(stretch.forward), sound.rate_hz / LEVEL_SPAN)))
+        else:
+            with announcing_compilation():
+                frames = _line(stretch, sound, gain, guide)[stretch.kept]
+        has_pitch = frames["f0_hz"].any(axis=1)
+        frames["stroke"] = frames["input_level"] * _playing(stretch.forward)[stretch.kept] * ~has_pitch
         frames["time_s"] = (hops + np.arange(1, len(frames) + 1)) * like.hop_samples / like.rate_hz
         frames["note"] = notes_so_far + np.cumsum(frames["note"], axis=0)
         hops, notes_so_far = hops + len(frames), frames["note"][-1].copy()
         yield frames, stretch.heard
 
 
-def _reconcile(stretch: Stretch, core: Core) -> np.ndarray:
-    """Frames whose `note` is 1 where a note begins, and 0 elsewhere."""
-    sound = Sound(stretch.samples, core.rate_hz, core.hop_samples, core.source)
-    frames, change = np.zeros(len(stretch.forward), FRAME), sound.change()
-    for voice in range(core.voices):
-        forward_hz = ahead(stretch.forward["f0_hz"][:, voice], PITCH_DELAY_HOPS)
-        backward_hz = ahead(stretch.backward["f0_hz"][:, voice], -PITCH_DELAY_HOPS)
-        line_hz = choose(forward_hz, backward_hz, sound.misfits, change)
-        frames["f0_hz"][:, voice] = polish(line_hz, sound)
-        for note in notes(line_hz):
-            frames["note"][note.start, voice] = 1
-    gain = find_control("input_gain").to_kernel(core.values["input_gain"])
+def _line(stretch: Stretch, sound: Sound, gain: float, guide: Guide | None) -> np.ndarray:
+    """Frames of one voice, whose `note` is 1 where a note begins, and 0 elsewhere."""
+    frames = np.zeros(len(stretch.forward), FRAME)
+    forward_hz = ahead(stretch.forward["f0_hz"][:, 0], PITCH_DELAY_HOPS)
+    backward_hz = ahead(stretch.backward["f0_hz"][:, 0], -PITCH_DELAY_HOPS)
+    line_hz = choose(forward_hz, backward_hz, sound.misfits, sound.change())
+    if guide:
+        line_hz = _as_written(line_hz, sound, guide, stretch.start_s)
+    frames["f0_hz"][:, 0] = polish(line_hz, sound)
+    for note in notes(line_hz):
+        frames["note"][note.start, 0] = 1
     frames["input_level"] = gain * sound.rms(frames["f0_hz"][:, 0])
-    for voice in range(core.voices):
-        _describe(frames, voice, stretch, sound.window_hops // 2)
-    frames["stroke"] = frames["input_level"] * _playing(stretch.forward) * ~frames["f0_hz"].any(axis=1)
+    _describe(frames, 0, stretch, sound.window_hops // 2)
     return frames
+
+
+def _as_written(line_hz: np.ndarray, sound: Sound, guide: Guide, start_s: float) -> np.ndarray:
+    """Move a note that is an octave or a fifth from the written one there, if the sound bears that out."""
+    moved_hz = line_hz.copy()
+    for note in notes(line_hz):
+        time_s = start_s + (note.start + note.stop) / 2 * HOP / sound.rate_hz
+        steps = guide.semitones_to_written(float(np.median(line_hz[note])), time_s)
+        if step := next((step for step in steps if abs(step) in SLIPS), 0):
+            moved_hz[note] *= SLIPS[abs(step)] ** np.sign(step)
+    worse_by = sound.misfits(moved_hz) - sound.misfits(line_hz)
+    for note in notes(line_hz):
+        is_lower = moved_hz[note.start] < line_hz[note.start]  # a longer period fits anyway, so it must fit better
+        if worse_by[note].mean() > (-LOWER_BY if is_lower else HIGHER_WITHIN):
+            moved_hz[note] = line_hz[note]
+    return moved_hz
 
 
 def _describe(frames: np.ndarray, voice: int, stretch: Stretch, delay_hops: int) -> None:
