@@ -20,7 +20,9 @@ def tracked(*sounds, voices=4, source="violin", written=()):
     """`written` holds each note with its start and end. The sounds start at 0.2 s."""
     guide = Guide(*map(np.array, zip(*written, strict=True)), 440.0) if written else None
     sound = np.concatenate([quiet(0.2), *sounds, quiet(0.2)], dtype=np.float32)
-    return np.concatenate([frames for frames, _ in studio_frames([sound], Core(RATE_HZ, "sine", source, voices), guide)])
+    return np.concatenate(
+        [frames for frames, _ in studio_frames([sound], Core(RATE_HZ, "sine", source, voices), guide)]
+    )
 
 
 def reconciled(runs, count):

@@ -58,7 +58,9 @@ def render(
         plot_output(plot, audio.rate_hz, inputs) as picture,
         audio_output(output, audio.rate_hz, length=audio.length, inputs=inputs) as write,
     ):
-        batches = revoice(audio, preset, source, voices, values, studio=studio, score=written, timeline=timeline, block=block)
+        batches = revoice(
+            audio, preset, source, voices, values, studio=studio, score=written, timeline=timeline, block=block
+        )
         with progress_bar(f"Rendering {recording.name}", audio.length) as advance:
             for frames, played, heard in batches:
                 write(played)

@@ -38,7 +38,7 @@ class AudioInput:
         self.rate_hz: int = file.samplerate
         self.length: int = file.frames  # in samples, as the header has it
         self._file = file
-        self._channel = channel
+        self.channel = channel
 
     def chunks(self, size: int = CHUNK_SAMPLES) -> Iterator[Samples]:
         """The rest of the file, in contiguous arrays of `size` samples; the last may be shorter."""
@@ -52,8 +52,8 @@ class AudioInput:
             raise RtsynthError(f'"{self.path}" is damaged: {describe(error)}. {EXPORT_ADVICE}') from error
 
     def _to_mono(self, channels: Samples) -> Samples:
-        if self._channel is not None or channels.shape[1] == 1:
-            return np.ascontiguousarray(channels[:, (self._channel or 1) - 1])
+        if self.channel is not None or channels.shape[1] == 1:
+            return np.ascontiguousarray(channels[:, (self.channel or 1) - 1])
         with np.errstate(all="ignore"):  # infinite and huge samples are for the engine to reject
             return channels.mean(axis=1, dtype=np.float32)
 

@@ -30,7 +30,9 @@ class Stretch(NamedTuple):
     start_s: float  # of `samples`, in the recording
 
 
-def stretches(chunks: Iterable[np.ndarray], forward: Core, backward: Core, guide: Guide | None = None) -> Iterator[Stretch]:
+def stretches(
+    chunks: Iterable[np.ndarray], forward: Core, backward: Core, guide: Guide | None = None
+) -> Iterator[Stretch]:
     """The kept parts follow one another without a gap, and do not depend on the sizes of `chunks`."""
     hop, source = forward.hop_samples, iter(chunks)
     held, frames, start = np.zeros(0, np.float32), np.zeros(0, FRAME), 0
