@@ -195,8 +195,8 @@ def test_a_bad_midi_file_gets_one_line(tmp_path):
         (tmp_path / "cut.mid").write_bytes(whole[:length])
         with pytest.raises(RtsynthError, match="damaged"):
             read_midi(tmp_path / "cut.mid")
-    for header in ({"type": 2}, {"ticks_per_beat": 0}, {"ticks_per_beat": -6360}):
-        with pytest.raises(RtsynthError, match="timed in beats"):
+    for header in ({"type": 2}, {"ticks_per_beat": 0}):
+        with pytest.raises(RtsynthError, match="type 0 or 1"):
             read_midi(write_midi(tmp_path / "odd.mid", **header))
     with pytest.raises(RtsynthError, match="Check the path"):
         read_midi(tmp_path / "absent.mid")

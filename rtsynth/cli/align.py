@@ -41,12 +41,14 @@ def align(
         if live:
             from rtsynth.score.follower import follow_file
 
-            (indices, audio_s), tuning = follow_file(recording, score, channel), ""
+            (indices, audio_s), remarks = follow_file(recording, score, channel), ""
         else:
             from rtsynth.score.align import align as align_file
 
             found = align_file(recording, score, channel)
-            indices, audio_s, tuning = found.indices, found.audio_s, f", A = {found.tuning_hz:.1f} Hz"
+            indices, audio_s, remarks = found.indices, found.audio_s, f", A = {found.tuning_hz:.1f} Hz"
+            for start_s, end_s in found.strayed_s:
+                remarks += f"\nLeft out {start_s:.1f} to {end_s:.1f} s, where the recording does not follow the score."
         if not len(indices):
             raise RtsynthError(f'Heard nothing of "{score_file}" in "{recording}". Check that it is the same piece.')
         score_s = score.start_s[indices]
@@ -55,4 +57,4 @@ def align(
         if drawing:
             picture.draw(recording, channel, score, indices, audio_s).savefig(drawing, format=plot_format)
     bars = f"bars {score.bar_at(score_s.min())} to {score.bar_at(score_s.max())}"
-    print(f"Wrote {output}: {len(indices)} notes, {bars}{tuning}")
+    print(f"Wrote {output}: {len(indices)} notes, {bars}{remarks}")

@@ -14,12 +14,12 @@ from rtsynth.score.moments import Moments, moments_of
 from rtsynth.score.notes import Score
 from rtsynth.score.onsets import place
 from rtsynth.score.semitones import A4_HZ, HOP_S, Heard, Recording
+from rtsynth.score.verdict import judge
 from rtsynth.score.warp import pool, warp
 
 POOLED = 10  # frames in one step of the time warping
 AMBIGUOUS_CENTS = 30  # past this, sharp of one semitone may be flat of the next, and the score decides
 SPARE_MOMENTS = 4  # tried beyond each end of the warping
-LEAST_LIKENESS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,7 @@ class Alignment:
     audio_s: np.ndarray
     audio_end_s: np.ndarray
     tuning_hz: float
+    strayed_s: tuple[tuple[float, float], ...] = ()  # stretches between the notes that do not fit the score
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +55,13 @@ def align(audio_path: str | Path, score: Score, channel: int | None = None) -> A
             raise RtsynthError(f'"{audio_path}" is silent. Check the file, and --in.')
         placings.append(_place(heard, moments, cents))
     best = max(placings, key=lambda placing: placing.likeness.mean())
-    if not _matches(best, moments):
+    matches, strayed = judge(best.heard, best.likeness, slice(best.frames[0], best.frames[-1]))
+    if not matches or strayed[best.frames[:-1]].all():
         raise RtsynthError(
             f'"{audio_path}" does not match "{score.path}". Check that it is the same piece in the same key, '
-            "with repeats written out, and pick the parts played with --score-track."
+            "with repeats written out and just the parts that are heard (--score-track)."
         )
-    return _notes(best, moments, score)
+    return _notes(best, moments, score, strayed)
 
 
 def _tunings(cents: float) -> list[float]:
@@ -80,18 +82,22 @@ def _place(heard: Heard, moments: Moments, cents: float) -> _Placing:
     return _Placing(heard, cents, first, frames, likeness)
 
 
-def _matches(placing: _Placing, moments: Moments) -> bool:
-    return bool(placing.likeness.mean() > LEAST_LIKENESS)
+def _stretches(placing: _Placing, strayed: np.ndarray) -> tuple[tuple[float, float], ...]:
+    start, end = placing.frames[[0, -1]]
+    edges = np.flatnonzero(np.diff(strayed[start:end], prepend=False, append=False)).reshape(-1, 2)
+    return tuple((begin_s, end_s) for begin_s, end_s in placing.heard.time_s[start + edges - (0, 1)].tolist())
 
 
-def _notes(placing: _Placing, moments: Moments, score: Score) -> Alignment:
+def _notes(placing: _Placing, moments: Moments, score: Score, strayed: np.ndarray) -> Alignment:
     """A note ends as far through its last moment as it is written to, and no later than the sound does."""
     time_s, frames = placing.heard.time_s, placing.frames
     played = slice(placing.first, placing.first + len(frames) - 1)
     indices = np.flatnonzero((moments.of_note >= played.start) & (moments.of_note < played.stop))
+    indices = indices[~strayed[frames[moments.of_note[indices] - played.start]]]
     audio_s = time_s[frames[moments.of_note[indices] - played.start]]
     written_s, length_s = moments.score_s[played], moments.length_s[played]
     last = np.searchsorted(written_s, score.end_s[indices] - HOP_S) - 1
     share = np.minimum((score.end_s[indices] - written_s[last]) / length_s[last], 1)
     ends = frames[last] + np.ceil(share * np.diff(frames)[last]).astype(int)
-    return Alignment(indices, audio_s, time_s[ends - 1] + HOP_S, A4_HZ * 2 ** (placing.cents / 1200))
+    tuning_hz = A4_HZ * 2 ** (placing.cents / 1200)
+    return Alignment(indices, audio_s, time_s[ends - 1] + HOP_S, tuning_hz, _stretches(placing, strayed))
