@@ -29,11 +29,27 @@ LOW_RISE = 1.05  # a step: how fast that low is forgotten
 NEAR = 4  # chords: a move within this many is playing on, and a longer one is a jump
 REACHED = 0.5  # the chance at which a chord counts as begun
 SURE = 0.9  # the chance of being near its place at which the follower jumps there, or guides
+PROOF = 3  # chords after a jump: any two pieces in a key share shorter runs
 TUNING_STEP = STEP_S / 10  # the tuning is the mean of some ten seconds
 LEAST_SURE_SHARE = 0.5  # of the playing; under this, the score is another piece
 
 # Log odds for the engine, all under what it asks of a new voice: no note sounds on the score's word alone.
 NOW_ODDS, NEXT_ODDS, OTHER_ODDS = 1.0, 0.5, -0.5
+
+
+class _Attacks:
+    """Which voices have just begun a note, or bowed the same one again."""
+
+    def __init__(self) -> None:
+        self.youth = np.zeros(MAX_VOICES, np.float32)  # 1 as a voice takes a new pitch, falling to 0
+        self._notes, self._low = np.full(MAX_VOICES, -1), np.zeros(MAX_VOICES)
+
+    def hear(self, frame: np.void) -> np.ndarray:
+        notes, level = np.where(frame["f0_hz"] > 0, frame["note"], -1), frame["level"]
+        fresh, restruck = notes != self._notes, level > RESTRUCK * self._low
+        self.youth = np.where(fresh, np.float32(1), self.youth * math.exp(-STEP_S / YOUTH_S))
+        self._notes, self._low = notes, np.where(restruck, level, np.minimum(LOW_RISE * self._low, level))
+        return fresh | restruck
 
 
 class Follower:
@@ -45,9 +61,9 @@ class Follower:
         self.sure, self.unsure_s = False, 0.0  # seconds of playing since it was last sure
         self.played_steps = self.sure_steps = 0
         self._belief = Belief(self.chords.length_s)
-        self._youth = np.zeros(MAX_VOICES, np.float32)
-        self._low = np.zeros(MAX_VOICES)
-        self._step, self._notes, self._detuning = -1, np.full(MAX_VOICES, -1), 0j
+        self._attacks, self._step, self._detuning = _Attacks(), -1, 0j
+        self._candidate: int | None = None  # where the player may have jumped to
+        self._unproven = 0  # chords still to be played before the place is trusted
 
     @property
     def tuning_hz(self) -> float:
@@ -66,44 +82,50 @@ class Follower:
         return reached
 
     def _look(self, frame: np.void) -> range:
-        sounding = frame["f0_hz"] > 0
-        notes = np.where(sounding, frame["note"], -1)
-        fresh, self._notes = notes != self._notes, notes
-        self._youth = np.where(fresh, np.float32(1), self._youth * math.exp(-STEP_S / YOUTH_S))
-        restruck = frame["level"] > RESTRUCK * self._low
-        self._low = np.where(restruck, frame["level"], np.minimum(LOW_RISE * self._low, frame["level"]))
+        sounding, attacks = frame["f0_hz"] > 0, self._attacks.hear(frame)
         if not sounding.any():
             self._belief.wait()
             return range(0)
         pitches = A4_NOTE + 12 * np.log2(frame["f0_hz"][sounding] / CONCERT_A_HZ)
         self._detuning += TUNING_STEP * (np.exp(1j * math.tau * pitches).sum() - self._detuning)
-        entry = np.where(self.chords.begun_by(pitches[(fresh | restruck)[sounding]]), np.float32(ATTACK), np.float32(NO_ATTACK))
-        log_odds = self.chords.log_odds(pitches, self._youth[sounding], self._voices)
+        entry = np.where(self.chords.begun_by(pitches[attacks[sounding]]), np.float32(ATTACK), np.float32(NO_ATTACK))
+        log_odds = self.chords.log_odds(pitches, self._attacks.youth[sounding], self._voices)
         self._belief.hear(np.exp(EVIDENCE * log_odds), entry)
-        reached = self._move()
-        self.sure = self.place is not None and self._chance_near(self.place) > SURE
+        reached = self._play_on() or self._jump()
+        if reached:
+            self.place, self._candidate = reached[-1], None
+        self._judge()
+        return reached
+
+    def _play_on(self) -> range:
+        """The next few chords, as far as the player has probably come."""
+        if self.place is None:
+            return range(0)
+        first = self.place + 1
+        passed = int((np.cumsum(self._belief.chords[first : first + NEAR][::-1]) > REACHED).sum())
+        self._unproven = max(self._unproven - passed, 0)
+        return range(first, first + passed)
+
+    def _jump(self) -> range:
+        """A chord elsewhere. One wrong note fits somewhere, so leaving a place takes two chords in a row."""
+        best = int(self._belief.chords.argmax())
+        if self.place is None:
+            found = self._belief.chords[best] > SURE
+        elif self.place - 1 <= best <= self.place + NEAR or self._chance_near(best, 1) < SURE:
+            found = False
+        else:
+            found = self._candidate is not None and 0 < best - self._candidate <= NEAR
+            self._candidate = best
+        if not found:
+            return range(0)
+        self._unproven = 0 if self.place is None and best == 0 else PROOF
+        return range(best, best + 1)
+
+    def _judge(self) -> None:
+        self.sure = self.place is not None and not self._unproven and self._chance_near(self.place) > SURE
         self.unsure_s = 0.0 if self.sure else self.unsure_s + STEP_S
         self.played_steps += 1
         self.sure_steps += self.sure
-        return reached
-
-    def _move(self) -> range:
-        """Play on, or else jump, and return the chords that this passes."""
-        chances, before = self._belief.chords, self.place
-        if before is not None:
-            ahead = int((np.cumsum(chances[before + 1 : before + 1 + NEAR][::-1]) > REACHED).sum())
-            if ahead:
-                self.place = before + ahead
-                return range(before + 1, before + ahead + 1)
-        best = int(chances.argmax())
-        if before is None:
-            jumped = chances[best] > SURE
-        else:
-            jumped = not before - 1 <= best <= before + NEAR and self._chance_near(best, 1) > SURE
-        if not jumped:
-            return range(0)
-        self.place = best
-        return range(best, best + 1)
 
     def _chance_near(self, chord: int, reach: int = NEAR) -> float:
         return float(self._belief.chords[max(chord - reach, 0) : chord + reach + 1].sum())

@@ -19,10 +19,10 @@ FERMATA_S = 1.0
 TEMPO_CHANGE = 0.08  # the chance at each chord, for each of the two neighbouring tempos
 DROPPED = 0.02  # the chance that a chord is left out, or passes unheard
 FROM_THE_TOP = 0.7  # the chance that a performance starts at the first chord
-JUMP = 1e-6  # the chance in a step of a skip or a repeat, to anywhere
+JUMP = 1e-8  # the chance in a step of a skip or a repeat, to anywhere
 JUMP_IN_SILENCE = 1e-4  # players mostly stop before they jump
-STRAY = 1e-5  # the chance in a step of leaving the score
-RETURN = 1e-3  # and of coming back to it
+STRAY = 1e-4  # the chance in a step of leaving the score
+RETURN = 1e-4  # and of coming back to it
 RETUNE = 1e-3  # the share of jumps that forget the tuning and tempo
 NEGLIGIBLE = 1e-30  # keeps the sums out of denormals
 
