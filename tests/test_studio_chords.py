@@ -1,7 +1,9 @@
 """Chords in the studio, with and without a score."""
 
+import mido
 import numpy as np
 import pytest
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sound_rig import RATE_HZ, quiet, times
@@ -13,7 +15,8 @@ from rtsynth.kernels.frame import FRAME
 from rtsynth.score.guide import Guide, voices_needed
 from rtsynth.studio import passes
 from rtsynth.studio.chords import Voices
-from rtsynth.studio.tracker import studio_frames
+from rtsynth.studio.sound import Sound
+from rtsynth.studio.tracker import _as_written, studio_frames
 
 
 def tracked(*sounds, voices=4, source="violin", written=()):
@@ -102,3 +105,55 @@ def test_intonation_and_vibrato_are_the_players():
 )
 def test_a_score_needs_as_many_voices_as_its_fullest_chord(starts_s, ends_s, count):
     assert voices_needed(np.array(starts_s, float), np.array(ends_s, float)) == count
+
+
+@pytest.mark.parametrize("slip", [-12, 7, 12])
+def test_a_line_that_slipped_an_octave_or_a_fifth_is_put_back(slip):
+    core = Core(RATE_HZ, "sine", "violin")
+    sound = Sound(chord([69]), RATE_HZ, core.hop_samples, core.source)
+    slipped_hz = np.full(sound.change().size, 440 * (1.5 if slip == 7 else 2 ** (slip / 12)))
+    guide = Guide(np.array([69]), np.array([0.0]), np.array([0.5]), 440.0)
+    assert _as_written(slipped_hz, sound, guide, 0.0) == pytest.approx(440)
+
+
+PIECE = [(62, 71), (64, 72), (57, 69), (59, 67), (62, 66), (55, 71)]
+
+
+@pytest.fixture
+def piece(tmp_path):
+    """A recording of half a second for each chord, and its score at another tempo."""
+    soundfile.write(tmp_path / "take.wav", np.concatenate([quiet(0.2), *map(chord, PIECE)]), RATE_HZ)
+    track = mido.MidiTrack()
+    for low, high in PIECE:
+        track += [mido.Message("note_on", note=low), mido.Message("note_on", note=high)]
+        track += [mido.Message("note_off", note=low, time=600), mido.Message("note_off", note=high)]
+    mido.MidiFile(tracks=[track]).save(tmp_path / "piece.mid")
+    return tmp_path / "take.wav", tmp_path / "piece.mid"
+
+
+def test_a_score_sets_the_voices_and_the_plot_names_each(cli, piece, tmp_path):
+    table, plot = tmp_path / "take.csv", tmp_path / "take.svg"
+    assert cli("track", piece[0], "-o", table, "--studio", "--score", piece[1], "--plot", plot).status == 0
+    rows = np.genfromtxt(table, delimiter=",", names=True)
+    for index, notes in enumerate(PIECE):
+        middle = between(rows, 0.35 + index / 2, 0.55 + index / 2)
+        assert set(np.rint(69 + 12 * np.log2(middle["f0_hz"] / 440))) == set(notes)
+    assert "Voice 2" in plot.read_text()
+    assert "Voice 3" not in plot.read_text()
+
+
+def test_following_a_score_is_the_same_at_any_block_size(cli, piece, tmp_path):
+    def rendered(*options):
+        assert cli("render", piece[0], tmp_path / "out.wav", *options).status == 0
+        return soundfile.read(tmp_path / "out.wav")[0]
+
+    followed = rendered("--score", piece[1], "--block", 4096)
+    assert np.array_equal(followed, rendered("--score", piece[1], "--block", 333))
+    assert not np.array_equal(followed, rendered("--voices", 2))
+
+
+def test_a_part_without_a_score_is_refused(cli, piece, tmp_path):
+    outcome = cli("render", piece[0], tmp_path / "out.wav", "--score-track", 1)
+    assert outcome.status != 0
+    assert "Add --score FILE" in outcome.stderr
+    assert not (tmp_path / "out.wav").exists()
