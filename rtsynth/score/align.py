@@ -99,5 +99,7 @@ def _notes(placing: _Placing, moments: Moments, score: Score, strayed: np.ndarra
     last = np.searchsorted(written_s, score.end_s[indices] - HOP_S) - 1
     share = np.minimum((score.end_s[indices] - written_s[last]) / length_s[last], 1)
     ends = frames[last] + np.ceil(share * np.diff(frames)[last]).astype(int)
+    pauses = np.append(1 + np.flatnonzero(np.diff(time_s) > 1.5 * HOP_S), len(time_s))
+    ends = np.minimum(ends, pauses[np.searchsorted(pauses, frames[last], "right")])
     tuning_hz = A4_HZ * 2 ** (placing.cents / 1200)
     return Alignment(indices, audio_s, time_s[ends - 1] + HOP_S, tuning_hz, _stretches(placing, strayed))

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rtsynth.errors import RtsynthError
 from rtsynth.files.midi import TIME_SIGNATURE, TRACK_NAME, Event, read_events
@@ -24,6 +23,8 @@ LONGEST_S = 6 * 3600.0  # past any piece: such a time is damage, and would fill 
 COMMON_TIME = 4.0  # quarter notes in a bar, until a time signature says otherwise
 ROUNDING_BARS = 1e-6
 
+Marks = np.ndarray | Sequence[float]
+
 
 @dataclass(frozen=True, eq=False)
 class Score:
@@ -33,7 +34,7 @@ class Score:
     start_s: np.ndarray
     end_s: np.ndarray
     note: np.ndarray
-    bar_marks: tuple[ArrayLike, ArrayLike] = ((0.0, LONGEST_S), (0.0, LONGEST_S / 2))  # times, and bars
+    bar_marks: tuple[Marks, Marks] = ((0.0, LONGEST_S), (0.0, LONGEST_S / 2))  # times, and bars
 
     def bar_at(self, score_s: float) -> int:
         """The bar that holds this moment, counted from 1."""
@@ -105,7 +106,7 @@ def _pick(notes: list[_Note], wanted: Sequence[int], events: list[Event], path: 
     return [note for note, owner in zip(notes, owners, strict=True) if owner in chosen]
 
 
-def _bar_marks(events: list[Event]) -> tuple[ArrayLike, ArrayLike]:
+def _bar_marks(events: list[Event]) -> tuple[Marks, Marks]:
     """Bars gone by at each event's time. A time signature starts a new bar."""
     marks, bar_quarters, since_quarters, since_bars = {0.0: 0.0}, COMMON_TIME, 0.0, 0
     for event in events:

@@ -9,12 +9,13 @@ import numpy as np
 
 from rtsynth.errors import RtsynthError
 from rtsynth.files.audio import open_audio
-from rtsynth.plot import DOTS_PER_INCH, FORMATS, PITCH_COLOUR, SIZE_INCHES, Spectrogram
+from rtsynth.plot import DOTS_PER_INCH, FORMATS, SIZE_INCHES, Spectrogram
 from rtsynth.score.notes import Score
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+NOTE_COLOUR = "#d55e00"
 HEADROOM = 1.5  # over the highest note
 
 
@@ -36,10 +37,10 @@ def draw(audio_path: Path, channel: int | None, score: Score, indices: np.ndarra
     figure = Figure(SIZE_INCHES, dpi=DOTS_PER_INCH, layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     spectrogram.draw(above, top_hz)
-    above.plot(audio_s, notes_hz, ">", color=PITCH_COLOUR, markersize=4)
+    above.plot(audio_s, notes_hz, ">", color=NOTE_COLOUR, markersize=4)
     above.set_title("Input, with the start of each note of the score", loc="left")
     above.set(ylabel="Frequency (Hz)", ylim=(0, top_hz))
-    below.plot(audio_s, score.start_s[indices], ".-", color=PITCH_COLOUR, linewidth=0.7, markersize=3)
+    below.plot(audio_s, score.start_s[indices], ".-", color=NOTE_COLOUR, linewidth=0.7, markersize=3)
     below.set_title("Alignment", loc="left")
     below.set(xlabel="Time (s)", ylabel="Time in the score (s)")
     return figure
