@@ -9,6 +9,7 @@ from rtsynth.cli.align import align
 from rtsynth.cli.controls import controls
 from rtsynth.cli.demo import demo
 from rtsynth.cli.devices import devices
+from rtsynth.cli.latency import latency
 from rtsynth.cli.learn import learn
 from rtsynth.cli.play import play
 from rtsynth.cli.presets import presets
@@ -38,5 +39,5 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(play)
-for command in (demo, devices, presets, controls, render, synth, track, align, learn):
+for command in (demo, devices, latency, presets, controls, render, synth, track, align, learn):
     app.command()(command)
