@@ -6,10 +6,13 @@ from typing import Annotated
 import typer
 
 from rtsynth.cli import options
+from rtsynth.errors import RtsynthError
 
 UNHEARD_PRESET = "sine"  # the cheapest, and in a plot it shows the pitch and level alone
 
-OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="OUT.csv", help="The table to write.")]
+OutputOption = Annotated[
+    Path, typer.Option("--output", "-o", metavar="OUT", help="The file to write: a .csv table, or .mid for MPE notes.")
+]
 PartialsOption = Annotated[bool, typer.Option("--partials", help="Add a column for the level of each partial.")]
 
 
@@ -26,20 +29,24 @@ def track(
     score_track: options.ScoreTrackOption = None,
     plot: options.PlotOption = None,
 ) -> None:
-    """Write the pitch and level that the engine hears in a recording, as CSV."""
+    """Write the pitch and level that the engine hears in a recording, as CSV or MIDI."""
     from rtsynth.cli.progress import progress_bar
     from rtsynth.cli.revoicing import chosen_score, revoice
     from rtsynth.files.audio import open_audio
+    from rtsynth.files.mpe import MIDI_SUFFIXES, mpe_output
     from rtsynth.files.track import track_output
     from rtsynth.plot import plot_output
 
+    as_midi = output.suffix.lower() in MIDI_SUFFIXES
+    if as_midi and partials:
+        raise RtsynthError("A MIDI file cannot hold partials. Leave --partials out, or write a .csv.")
     values = options.parse_settings(settings)
     written = chosen_score(score, score_track)
     inputs = [recording, score] if score else [recording]
     with (
         open_audio(recording, channel) as audio,
         plot_output(plot, audio.rate_hz, inputs) as picture,
-        track_output(output, inputs, partials) as table,
+        mpe_output(output, inputs) if as_midi else track_output(output, inputs, partials) as table,
     ):
         batches = revoice(audio, UNHEARD_PRESET, source, voices, values, studio=studio, score=written)
         with progress_bar(f"Tracking {recording.name}", audio.length) as advance:

@@ -58,6 +58,8 @@ def track_output(path: Path, inputs: Iterable[str | Path] = (), partials: bool =
     """Give a writer whose table appears at `path` once it is complete."""
     with atomic_output(path, inputs) as temporary:
         if path.suffix.lower() != ".csv":
-            raise RtsynthError(f'A track is written as CSV, which "{path}" does not look like. End its name in .csv.')
+            raise RtsynthError(
+                f'A track is CSV or MIDI, which "{path}" does not look like. End its name in .csv or .mid.'
+            )
         with temporary.open("w", encoding="ascii", newline="") as file:
             yield TrackWriter(file, partials)
