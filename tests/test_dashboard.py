@@ -253,3 +253,10 @@ def test_it_draws_on_stdout_and_ends_when_its_terminal_closes():
         finally:
             process.kill()
     assert b"ended" in errors and b"textual-output" not in errors
+
+
+def test_the_bar_of_a_followed_score_fits_80_by_24(show, desk):
+    show.update(place="piece.mid: Bar 3 of 10")
+    lines = drawn(Page(show, desk).lines(80, 24))
+    assert len(lines) == 24
+    assert lines[4].startswith("piece.mid: Bar 3 of 10")

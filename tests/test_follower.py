@@ -88,6 +88,15 @@ def test_it_finds_its_place_after_a_jump(resumed):
     assert not {index for index, _ in reached} & set(range(35, 60))
 
 
+def test_it_settles_on_the_first_of_two_equal_passages_until_the_music_says_otherwise():
+    notes = np.r_[SCORE.note[:40], SCORE.note]
+    starts = NOTE_S * np.arange(len(notes))
+    score, order = Score(SCORE.path, starts, starts + NOTE_S, notes), range(50, 100)
+    reached = Follower(score, 1).hear(frames_of(order, score))
+    assert all(on_time(reached, range(10, 40))[10:])
+    assert all(on_time(reached, order)[-12:])
+
+
 def test_it_plays_on_through_a_wrong_note():
     order = [*range(20), 50, *range(21, 30)]
     reached = Follower(SCORE, 1).hear(frames_of(order))

@@ -347,3 +347,15 @@ def test_the_demo_is_the_phrase_dry_and_then_revoiced(tmp_path):
     crossings = np.flatnonzero((wet[:-1] < 0) & (wet[1:] >= 0))
     off_cents = 1200 * np.log2(rate_hz / np.diff(crossings) / f0_hz[crossings[1:]])
     assert np.percentile(np.abs(off_cents[level[crossings[1:]] > 0.2]), 90) < 50
+
+
+def test_the_music_goes_on_when_the_score_does_not_match(server, interface, tmp_path):
+    events = b"\x00\x90\x3c\x40\x60\x80\x3c\x00\x00\xff\x2f\x00"  # a C, where the player holds an A
+    score = tmp_path / "piece.mid"
+    score.write_bytes(b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk" + len(events).to_bytes(4, "big") + events)
+    with playing(server, "--device", "interface", "--in", 2, "--voices", 2, "--score", score) as (app, _):
+        heard = interface.play(note(9.0))[0]
+        app.send_signal(signal.SIGINT)
+        stdout, _ = app.communicate(timeout=EXIT_S)
+    assert '"piece.mid" does not match' in stdout
+    assert heard[-RATE_HZ // 2 :].std() > 0.03

@@ -31,7 +31,7 @@ REACHED = 0.5  # the chance at which a chord counts as begun
 SURE = 0.9  # the chance of being near its place at which the follower jumps there, or guides
 PROOF = 3  # chords after a jump: any two pieces in a key share shorter runs
 TUNING_STEP = STEP_S / 10  # the tuning is the mean of some ten seconds
-LEAST_SURE_SHARE = 0.5  # of the playing; under this, the score is another piece
+LEAST_SURE_SHARE = 0.4  # of the playing; under this, the score is another piece
 
 # Log odds for the engine, all under what it asks of a new voice: no note sounds on the score's word alone.
 NOW_ODDS, NEXT_ODDS, OTHER_ODDS = 1.0, 0.5, -0.5
@@ -95,6 +95,8 @@ class Follower:
         if reached:
             self.place, self._candidate = reached[-1], None
         self._judge()
+        if not self.sure:
+            self._choose_twin()
         return reached
 
     def _play_on(self) -> range:
@@ -120,6 +122,17 @@ class Follower:
             return range(0)
         self._unproven = 0 if self.place is None and best == 0 else PROOF
         return range(best, best + 1)
+
+    def _choose_twin(self) -> None:
+        """Between passages that sound the same, take the one nearest the last place, or else the first."""
+        twins = self.chords.twins(int(self._belief.chords.argmax()))
+        if len(twins) < 2 or np.diff(twins).min() <= 2 * NEAR:  # closer ones are a figure that goes round
+            return
+        chances = np.array([self._chance_near(twin) for twin in twins])
+        if chances.max() < SURE < chances.sum():
+            likely = twins[chances > chances.max() / 2]
+            for twin in twins[twins != likely[np.abs(likely - (self.place or 0)).argmin()]]:
+                self._belief.doubt(slice(max(twin - NEAR, 0), twin + NEAR + 1))
 
     def _judge(self) -> None:
         self.sure = self.place is not None and not self._unproven and self._chance_near(self.place) > SURE

@@ -24,6 +24,7 @@ JUMP_IN_SILENCE = 1e-4  # players mostly stop before they jump
 STRAY = 1e-4  # the chance in a step of leaving the score
 RETURN = 1e-4  # and of coming back to it
 RETUNE = 1e-3  # the share of jumps that forget the tuning and tempo
+DOUBTED = 0.01
 NEGLIGIBLE = 1e-30  # keeps the sums out of denormals
 
 
@@ -55,6 +56,10 @@ class Belief:
         """Take a step in silence, in which a chord runs out but the next cannot begin."""
         even = np.ones((len(TUNINGS), len(self.chords)), np.float32)
         self._step(even, even, JUMP_IN_SILENCE, sounding=False)
+
+    def doubt(self, chords: slice) -> None:
+        """Make these chords unlikely from the next step on, though the music may yet prove them right."""
+        self._mass[..., chords] *= np.float32(DOUBTED)
 
     def _step(self, likelihood: np.ndarray, entry: np.ndarray, jump: float, sounding: bool) -> None:
         manners = (1 - RETUNE) * self._manners + RETUNE / self._manners.size

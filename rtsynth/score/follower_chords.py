@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rtsynth.score.notes import Score
 
 TOGETHER_S = 0.03  # notes that start this close are one chord
+PASSAGE = 5  # chords: two places reached by the same run of this many are twins, as in a written-out repeat
 TUNINGS = np.array([-0.33, 0.0, 0.33])  # in semitones: no player within 50 cents is over 17 from one of them
 IN_TUNE = 0.35  # semitones within which a pitch is wholly its nearest note; beyond, it is partly the neighbour
 
@@ -43,6 +44,11 @@ class Chords:
                 self.sounding[score.note[index], chord : max(ends[index], chord + 1)] = True
         self._sizes = self.sounding.sum(axis=0, dtype=np.float32)
         self._tables = np.array([_odds_table(self.sounding), self.sounding, self.begun], np.float32)
+        self._passages = _number_passages(self.begun)
+
+    def twins(self, chord: int) -> np.ndarray:
+        """The places that sound like this one, itself among them."""
+        return np.flatnonzero(self._passages == self._passages[chord])
 
     def log_odds(self, pitches: np.ndarray, youth: np.ndarray, voices: int) -> np.ndarray:
         """Tunings by chords, for `pitches` (in fractional MIDI notes) found by a tracker with this many voices.
@@ -71,6 +77,13 @@ def _group(start_s: np.ndarray) -> list[list[int]]:
             groups.append([])
         groups[-1].append(index)
     return groups
+
+
+def _number_passages(begun: np.ndarray) -> np.ndarray:
+    """For each chord, the first one that ends the same passage."""
+    keys = [notes.tobytes() for notes in np.packbits(begun.T, axis=1)]
+    firsts: dict[tuple[bytes, ...], int] = {}
+    return np.array([firsts.setdefault(tuple(keys[max(n + 1 - PASSAGE, 0) : n + 1]), n) for n in range(len(keys))])
 
 
 def _odds_table(sounding: np.ndarray) -> np.ndarray:
