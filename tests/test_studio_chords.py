@@ -1,5 +1,7 @@
 """Chords in the studio, with and without a score."""
 
+import os
+
 import mido
 import numpy as np
 import pytest
@@ -157,3 +159,13 @@ def test_a_part_without_a_score_is_refused(cli, piece, tmp_path):
     assert outcome.status != 0
     assert "Add --score FILE" in outcome.stderr
     assert not (tmp_path / "out.wav").exists()
+
+
+def test_a_pipe_cannot_be_aligned(cli, piece, tmp_path):
+    soundfile.write(tmp_path / "short.wav", quiet(0.01), RATE_HZ)
+    reading, writing = os.pipe()
+    with open(reading, "rb"), open(writing, "wb", buffering=0) as pipe:
+        pipe.write((tmp_path / "short.wav").read_bytes())
+        pipe.close()
+        outcome = cli("track", f"/dev/fd/{reading}", "-o", tmp_path / "out.csv", "--studio", "--score", piece[1])
+    assert "Save it as a file" in outcome.stderr

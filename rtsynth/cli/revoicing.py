@@ -55,6 +55,8 @@ def revoice(
 def _aligned(audio: AudioInput, score: Score) -> Guide:
     from rtsynth.score.align import align
 
+    if not audio.path.is_file():
+        raise RtsynthError(f'--studio --score reads "{audio.path}" twice, which a pipe cannot do. Save it as a file.')
     found = align(audio.path, score, audio.channel)
     return Guide(score.note[found.indices], found.audio_s, found.audio_end_s, found.tuning_hz)
 
