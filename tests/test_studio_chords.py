@@ -15,6 +15,7 @@ from rtsynth.bowed import bow
 from rtsynth.core import Core
 from rtsynth.kernels.frame import FRAME
 from rtsynth.score.guide import Guide, voices_needed
+from rtsynth.score.notes import read_score
 from rtsynth.studio import passes
 from rtsynth.studio.chords import Voices
 from rtsynth.studio.sound import Sound
@@ -169,3 +170,11 @@ def test_a_pipe_cannot_be_aligned(cli, piece, tmp_path):
         pipe.close()
         outcome = cli("track", f"/dev/fd/{reading}", "-o", tmp_path / "out.csv", "--studio", "--score", piece[1])
     assert "Save it as a file" in outcome.stderr
+
+
+@pytest.mark.parametrize("mode", [(), ("--studio",)])
+def test_a_midi_track_carries_every_voice(cli, piece, tmp_path, mode):
+    assert cli("track", piece[0], "-o", tmp_path / "out.mid", "--score", piece[1], *mode).status == 0
+    found = read_score(tmp_path / "out.mid")
+    held = found.note[(found.start_s < 0.45) & (found.end_s > 0.45)]
+    assert sorted(held) == list(PIECE[0])
