@@ -31,7 +31,7 @@ class Following:
         if adrift and not self._adrift:
             self._show.say(
                 f'"{self._score.path.name}" does not match what is played, so it is not guiding the voices. '
-                "Check the piece and its key, or pick the parts with --score-track."
+                "Check the piece, its key and --score-track. Chords need --voices 2 or more."
             )
         self._adrift = adrift
 
