@@ -10,10 +10,10 @@ from numpy import float64, int64
 from .base import State, realtime, record
 
 SAME_NOTE = 0.036  # of the period: a little over half a semitone
-SHORTEST_SPAN = 150.0  # samples compared by the period check; fewer, and one resonance passes for a pitch
+SHORTEST_SPAN = 140.0  # samples compared by the period check; fewer, and one resonance passes for a pitch
 SPAN_PERIODS = 0.74  # less than a whole period finds a low note sooner
 SPAN_LONGEST = 0.35  # of the longest period: on a low instrument a resonance rings on between the string's pulses
-NOISY_SPAN = 1600.0  # more samples for each unit of usual misfit: in a noisy room it pays to listen longer
+NOISY_SPAN = 1700.0  # more samples for each unit of usual misfit: in a noisy room it pays to listen longer
 SETTLED_HOPS = 13.0  # a note that has lasted this long is no blip
 
 LINE = record(

@@ -23,7 +23,7 @@ VOTE_TO_FALL = 0.099  # ...or to a lower one
 OUTVOTE = 1.8  # an unrelated winner needs this many times the held pitch's salience
 EVIDENCE = 0.16  # the margins must add up to this
 EVIDENCE_USUAL = 2.4  # more for each unit of usual misfit
-STEADY_WINS = 6.4  # reviews more won than lost: about 35 ms
+STEADY_WINS = 5.4  # reviews more won than lost: about 35 ms
 TONAL_SHARE = 0.24  # of all the power
 _MIDDLE = 8  # the bars are as given three octaves under the top
 
