@@ -13,7 +13,7 @@ from benchmarks import page
 from benchmarks.settings import Settings, UnavailableError
 from rtsynth.errors import RtsynthError
 
-QUICK = ("latency", "accuracy", "cost", "stages", "startup")
+QUICK = ("latency", "voices", "accuracy", "cost", "stages", "startup")
 NAMES = (*QUICK, "presets", "memory", "align", "callback", "dropouts", "soak")  # each is a module with `run(settings)`
 WITHOUT_A_PLACE = ("presets",)  # its figures are in docs/presets.md
 LEAST_SECONDS, MOST_SECONDS = 1, 3600

@@ -10,7 +10,7 @@ from .bands import DECIMATION
 from .base import State, realtime, record
 from .history import LENGTH, past
 from .spectrum import SPECTRUM, measure
-from .wgcdv import WGCDV, elect
+from .wgcdv import VOTERS, WGCDV, elect
 
 WINDOWS = 4
 LONGEST = WINDOWS - 1  # this one covers the whole band, for the partial tracks too
@@ -36,9 +36,16 @@ def prepare(candidates: State, rate_hz: float, lowest_hz: float, highest_hz: flo
     lengths_s = np.geomspace(SHORTEST_MS / 1000, longest_s, WINDOWS)
     coarse_hz = rate_hz / DECIMATION
     for short, length_s in zip(candidates.spectra[:LONGEST], lengths_s, strict=False):
-        spectrum.prepare(short, _window(length_s * coarse_hz, SHORT_PEDESTAL), coarse_hz, SHORT_TOP_HZ, padding=1.5)
+        spectrum.prepare(
+            short,
+            _window(length_s * coarse_hz, SHORT_PEDESTAL),
+            coarse_hz,
+            SHORT_TOP_HZ,
+            padding=1.5,
+            most_peaks=VOTERS,
+        )
     long_window = _window(longest_s * rate_hz, HAMMING_PEDESTAL)
-    spectrum.prepare(candidates.spectra[LONGEST], long_window, rate_hz, LONG_TOP_HZ, padding=1.0)
+    spectrum.prepare(candidates.spectra[LONGEST], long_window, rate_hz, LONG_TOP_HZ, padding=1.0, most_peaks=VOTERS)
 
 
 def _window(samples: float, pedestal: float) -> np.ndarray:

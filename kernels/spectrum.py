@@ -23,6 +23,7 @@ SPECTRUM = record(
     peak_amplitude=(float32, MAX_PEAKS),
     fft=FFT,
     peaks=int64,
+    most_peaks=int64,
     length=int64,
     bins=int64,
     bin_hz=float64,
@@ -32,12 +33,15 @@ SPECTRUM = record(
 )
 
 
-def prepare(spectrum: State, window: np.ndarray, rate_hz: float, top_hz: float, padding: float) -> None:
+def prepare(
+    spectrum: State, window: np.ndarray, rate_hz: float, top_hz: float, padding: float, most_peaks: int = MAX_PEAKS
+) -> None:
     """`window` has an even length; the FFT is at least `padding` times as long, where it can be."""
     size = min(MAX_SIZE, 1 << math.ceil(math.log2(padding * window.size)))
     fft.prepare(spectrum.fft, size)
     spectrum.window[: window.size] = 2 * window / window.sum()
     spectrum.bandwidth = size * (window**2).sum() / window.sum() ** 2
+    spectrum.most_peaks = most_peaks  # the lowest ones; the walk through the bins ends there
     spectrum.length, spectrum.bin_hz = window.size, rate_hz / size
     spectrum.bins = min(size // 2, round(top_hz / spectrum.bin_hz))
 
@@ -60,7 +64,7 @@ def _pick_peaks(spectrum: State, magnitude: Samples) -> None:
         strongest = max(strongest, magnitude[k])
     spectrum.peaks, spectrum.strongest = 0, strongest
     k, last = 0, magnitude.size - 1
-    while k < last and spectrum.peaks < MAX_PEAKS:
+    while k < last and spectrum.peaks < spectrum.most_peaks:
         left = magnitude[k]
         while k < last and magnitude[k + 1] > magnitude[k]:
             k += 1
