@@ -21,7 +21,7 @@ from .rings import NO_SLOT, collect, free_slot, mailbox_of, publish, ring_of
 from .sizes import HOP_RATE_HZ, MAX_HOP
 from .synth import SYNTH, change_preset, synthesise
 from .table import TABLE
-from .vectors import clear
+from .vectors import copy
 
 LARGEST_INPUT = 16.0  # 24 dB over full scale: anything larger is a fault, not music, and counts as silence
 FRAME_CAPACITY = 2048  # 2.7 s
@@ -74,12 +74,12 @@ def process(address: int, block: Samples, out: Samples) -> None:
 
 
 @entry
-def play(address: int, frames: Samples, out: Samples) -> None:
-    """Synthesise one hop of `out` for each of `frames`, which were analysed elsewhere or written by hand."""
+def play(address: int, frames: Samples, heard: Samples, out: Samples) -> None:
+    """Synthesise one hop of `out` for each of `frames`, which were made elsewhere. `heard` is the dry input."""
     engine = record_at(address, ENGINE)
     path = engine.path
     for index in range(frames.size):
-        clear(path.heard[:])
+        copy(heard[index * path.hop_samples :][: path.hop_samples], path.heard[:])
         _sound(engine, frames[index])
         for n in range(path.hop_samples):
             out[index * path.hop_samples + n] = limited(path.limiter, path.to_play[n])

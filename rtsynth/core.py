@@ -70,11 +70,14 @@ class Core:
         engine.process(self._address, block, out)
         return out
 
-    def play(self, frames: np.ndarray) -> np.ndarray:
+    def play(self, frames: np.ndarray, heard: np.ndarray | None = None) -> np.ndarray:
         """Synthesise voices found elsewhere: `hop_samples` of sound for each of `frames` (see `kernels.frame`)."""
         out = np.empty(len(frames) * self.hop_samples, np.float32)
+        dry = np.zeros_like(out)
+        if heard is not None:
+            dry[:] = heard
         with announcing_compilation():
-            engine.play(self._address, np.array(frames, FRAME), out)
+            engine.play(self._address, np.array(frames, FRAME), dry, out)
         return out
 
     @property

@@ -20,8 +20,8 @@ def latency(
     from rtsynth.config.loader import default_path, load_config
 
     config = load_config(config_path)
-    chosen = play._with_defaults(ctx, config.flags())
-    route, rate = play._choose_route(chosen, (config_path or default_path()) if config.names_devices else None)
+    chosen = play.with_defaults(ctx, config.flags())
+    route, rate = play.route_for(chosen, (config_path or default_path()) if config.names_devices else None)
 
     import numpy as np
 

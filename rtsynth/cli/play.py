@@ -110,8 +110,8 @@ def play(
     config, config_path = load_config(config_path), config_path or default_path()
     values = config.controls | parse_settings(settings)
     score = _read_score(score_path, score_tracks)
-    chosen = _with_defaults(ctx, config.flags())
-    route, rate = _choose_route(chosen, config_path if config.names_devices else None)
+    chosen = with_defaults(ctx, config.flags())
+    route, rate = route_for(chosen, config_path if config.names_devices else None)
 
     with ExitStack() as running:
         midi = running.enter_context(open_input(chosen["midi_name"], required=midi_name is not None))
@@ -144,13 +144,13 @@ def _read_score(path: Path | None, tracks: list[int] | None) -> "Score | None":
     return None if path is None else read_score(path, tracks)
 
 
-def _with_defaults(ctx: typer.Context, configured: dict[str, object]) -> dict[str, Any]:
+def with_defaults(ctx: typer.Context, configured: dict[str, object]) -> dict[str, Any]:
     """Each parameter as it was typed, or else as configured, or else its default."""
     typed = {name for name in ctx.params if (source := ctx.get_parameter_source(name)) and source.name != "DEFAULT"}
     return ctx.params | {name: value for name, value in configured.items() if name not in typed}
 
 
-def _choose_route(chosen: dict[str, Any], config_path: Path | None) -> tuple["Route", int]:
+def route_for(chosen: dict[str, Any], config_path: Path | None) -> tuple["Route", int]:
     """The route and its rate. A fault names the config, if that had a say, since the player may have forgotten it."""
     from rtsynth.live.devices import choose_route, parse_channels
     from rtsynth.live.portaudio import list_devices

@@ -7,13 +7,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from rtsynth.automation import Automation
-from rtsynth.compiling import announcing_compilation
 from rtsynth.core import Core
-from rtsynth.kernels.atomics import record_at
-from rtsynth.kernels.base import Samples, entry
-from rtsynth.kernels.engine import ENGINE, _sound
 from rtsynth.kernels.frame import FRAME
-from rtsynth.kernels.limiter import limited
 from rtsynth.midi import Message
 from rtsynth.score.guide import Guide
 from rtsynth.studio.tracker import studio_frames
@@ -40,23 +35,7 @@ class Studio(Core):
     def process(self, block: np.ndarray) -> np.ndarray:
         """The next `len(block)` samples of the batch in hand. A control that moves is heard from the next hop."""
         hops = -((self._spare.size - len(block)) // self.hop_samples)
-        out = np.empty(hops * self.hop_samples, np.float32)
-        with announcing_compilation():
-            _play_over(self._address, self._frames[:hops], self._heard[: out.size], out)
+        out = self.play(self._frames[:hops], self._heard[: hops * self.hop_samples])
         self._frames, self._heard = self._frames[hops:], self._heard[out.size :]
         played, self._spare = np.split(np.concatenate([self._spare, out]), [len(block)])
         return played
-
-
-@entry
-def _play_over(address: int, frames: Samples, heard: Samples, out: Samples) -> None:
-    """As `kernels.engine.play`, with the input there for the `dry` control."""
-    engine = record_at(address, ENGINE)
-    path = engine.path
-    for index in range(frames.size):
-        start = index * path.hop_samples
-        for n in range(path.hop_samples):
-            path.heard[n] = heard[start + n]
-        _sound(engine, frames[index])
-        for n in range(path.hop_samples):
-            out[start + n] = limited(path.limiter, path.to_play[n])
