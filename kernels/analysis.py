@@ -22,7 +22,7 @@ from .resampler import RESAMPLER, resample
 from .review import REVIEW, fills_window, review
 from .sizes import HOP
 from .steady import STEADY, steadied
-from .stroke import STROKE, stroke_level
+from .stroke import STROKE, is_cut_off, stroke_level
 
 HYSTERESIS_DB = 6.0  # on the player's own `gate` setting, so that a note at that level does not chatter
 
@@ -77,7 +77,7 @@ def _is_loud_enough(analysis: State, level: float, gate_db: float) -> bool:
 @realtime
 def _find_pitch(analysis: State, gate_db: float, frame: State) -> None:
     line, found = analysis.line, analysis.candidates
-    if _is_loud_enough(analysis, frame.input_level, gate_db):
+    if _is_loud_enough(analysis, frame.input_level, gate_db) and not is_cut_off(analysis.stroke, frame.input_level):
         decide(line, analysis.bands, found.hz[:], analysis.gate.is_open)
     else:
         end_note(line)
