@@ -1,6 +1,6 @@
 """A long show: the real command on jackd, with the dashboard on a terminal, a recording and a flood of controllers.
 
-A compiled client that only copies its input runs at the same time on a second server, beside a feeder like the first.
+A compiled client that only copies its input runs at the same time on a second server.
 """
 
 from __future__ import annotations
@@ -49,15 +49,15 @@ def run(settings: Settings) -> str:
         folder = Path(stack.enter_context(TemporaryDirectory()))
         np.save(folder / "phrase.npy", phrase)
         servers = [stack.enter_context(jack_server(BLOCK)) for _ in range(2)]
-        feeders = [stack.enter_context(Interface(server)) for server in servers]
+        feeder = stack.enter_context(Interface(servers[0]))  # libjack serves only one server in a process
         command = [sys.executable, "-m", dropouts.__name__, "pass-through", folder / "phrase.npy"]
         peer = stack.enter_context(running(command, env=servers[1].environment, stdout=subprocess.PIPE))
         dropouts.next_reading(peer)
         app, screen = stack.enter_context(_on_terminal(servers[0].environment, folder))
         peer_before = dropouts.ask(peer)
-        first_ms = _latency_ms(feeders[0])
-        memory, sent = _perform(app, feeders, phrase, seconds)
-        last_ms = _latency_ms(feeders[0])
+        first_ms = _latency_ms(feeder)
+        memory, sent = _perform(app, feeder, phrase, seconds)
+        last_ms = _latency_ms(feeder)
         peer_late = dropouts.ask(peer)[2] - peer_before[2]
         app.terminate()
         app.wait()
@@ -117,7 +117,7 @@ def _on_terminal(environment: dict[str, str], folder: Path) -> Iterator[tuple[su
 
 
 def _perform(
-    app: subprocess.Popen, feeders: list[Interface], phrase: Samples, seconds: float
+    app: subprocess.Popen, feeder: Interface, phrase: Samples, seconds: float
 ) -> tuple[dict[float, float], int]:
     """Play and turn knobs. Gives megabytes by time, and the number of messages sent."""
     began, sent, memory = time.monotonic(), 0, {0.0: _resident_mb(app)}
@@ -125,14 +125,13 @@ def _perform(
         time.sleep(STEP_S)
         elapsed_s = time.monotonic() - began
         due = int(min(elapsed_s, seconds) * MESSAGES_A_SECOND)
-        feeders[0].queue(*map(_message, range(sent, due)))
+        feeder.queue(*map(_message, range(sent, due)))
         sent = due
-        for feeder in feeders:
-            if not feeder.busy:
-                feeder.start(phrase)
+        if not feeder.busy:
+            feeder.start(phrase)
         if elapsed_s >= seconds * len(memory) / MEMORY_READINGS:
             memory[elapsed_s] = _resident_mb(app)
-    feeders[0].finish()
+    feeder.finish()
     return memory, sent
 
 

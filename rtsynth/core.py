@@ -63,6 +63,8 @@ class Core:
             self.set_preset(preset)
             self.reset()
             self.process(np.zeros(0, np.float32))
+            if engine.process.stats.cache_misses:
+                callback.stream_callback()  # in the same wait, so that the first live start is as quick as any
 
     def process(self, block: np.ndarray) -> np.ndarray:
         """`block` is 1-D, float32, contiguous and writable, which is the one form that is compiled."""
