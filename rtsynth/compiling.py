@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from numba.core import event
 
@@ -28,3 +29,8 @@ class _Announcer(event.Listener):
 def announcing_compilation() -> Iterator[None]:
     with event.install_listener("numba:compile", _Announcer()):
         yield
+
+
+def was_compiled(kernel: Any) -> bool:
+    """Whether this process had to compile `kernel`, rather than finding it in the cache."""
+    return bool(kernel.stats.cache_misses)

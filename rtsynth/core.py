@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtsynth.chord_model import load_judge
-from rtsynth.compiling import announcing_compilation
+from rtsynth.compiling import announcing_compilation, was_compiled
 from rtsynth.controls import CONCERT_A_HZ, CONTROLS, checked, find_control
 from rtsynth.errors import RtsynthError
 from rtsynth.hosting import OWN_HOST, Socket
@@ -63,7 +63,7 @@ class Core:
             self.set_preset(preset)
             self.reset()
             self.process(np.zeros(0, np.float32))
-            if engine.process.stats.cache_misses:
+            if was_compiled(engine.process):
                 callback.stream_callback()  # in the same wait, so that the first live start is as quick as any
 
     def process(self, block: np.ndarray) -> np.ndarray:
