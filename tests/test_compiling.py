@@ -134,3 +134,12 @@ def test_other_users_of_numba_keep_their_own_cache_folder(monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", "theirs")
     base.offline(allocating)
     assert numba.config.CACHE_DIR == "theirs"
+
+
+@pytest.mark.parametrize("cold", [True, False])
+def test_the_callback_is_compiled_in_the_same_wait_as_the_engine(monkeypatch, cold):
+    asked = []
+    monkeypatch.setattr("rtsynth.core.was_compiled", lambda kernel: cold)
+    monkeypatch.setattr("rtsynth.core.callback.stream_callback", lambda: asked.append(True))
+    Engine()
+    assert bool(asked) == cold
