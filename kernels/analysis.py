@@ -79,10 +79,10 @@ def _find_pitch(analysis: State, gate_db: float, frame: State) -> None:
     line, found = analysis.line, analysis.candidates
     if _is_loud_enough(analysis, frame.input_level, gate_db) and not is_cut_off(analysis.stroke, frame.input_level):
         decide(line, analysis.bands, found.hz[:], analysis.gate.is_open)
+        if is_due(found, LONGEST):
+            review(analysis.review, line, found.spectra[LONGEST], found.hz[LONGEST * PER_WINDOW])
     else:
         end_note(line)
-    if is_due(found, LONGEST):
-        review(analysis.review, line, found.spectra[LONGEST], found.hz[LONGEST * PER_WINDOW])
     f0_hz = line.rate_hz / steadied(analysis.steady, past(analysis.bands.plain), line) if line.period else 0.0
     gate.update(analysis.gate, past(analysis.bands.bright), f0_hz, line.misfit, frame.input_level)
     frame.f0_hz[0] = f0_hz if analysis.gate.is_open else 0.0

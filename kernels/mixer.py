@@ -13,6 +13,7 @@ from .sizes import HOP_RATE_HZ
 
 HUSH_FADE_HOPS = round(0.01 * HOP_RATE_HZ)
 HUSH_HOPS = round(0.1 * HOP_RATE_HZ)  # silence lasts at least until the room is empty
+REST_HOPS = round(0.04 * HOP_RATE_HZ)  # by then the silenced note has died away in the oscillators too
 
 MIXER = record(
     reverb=REVERB,
@@ -22,6 +23,7 @@ MIXER = record(
     awake=float64,  # 0 while silenced
     hush_hops=int64,
     hushed_notes=int64,
+    rest_hops=int64,
     silences=int64,
 )
 
@@ -51,11 +53,12 @@ def mix(mixer: State, controls: State, notes: int, heard: Samples, hop: Samples)
 @realtime
 def _hush(mixer: State, silences: int, notes: int) -> None:
     """Asked for silence, fade out at once and stay out until the note that was sounding is over."""
+    mixer.rest_hops = 0 if notes else mixer.rest_hops + 1
     if silences != mixer.silences:
         mixer.silences, mixer.hush_hops = silences, HUSH_HOPS
     if mixer.hush_hops > 1:
         mixer.hush_hops, mixer.hushed_notes = mixer.hush_hops - 1, notes
-    elif notes == 0 or notes != mixer.hushed_notes:
+    elif mixer.rest_hops > REST_HOPS or (notes != 0 and notes != mixer.hushed_notes):
         mixer.hush_hops = 0
     mixer.awake = min(max(mixer.awake + (-1.0 if mixer.hush_hops else 1.0) / HUSH_FADE_HOPS, 0.0), 1.0)
 

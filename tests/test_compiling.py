@@ -38,8 +38,8 @@ print(json.dumps({
 """
 
 
-def foreign_calls(code, root):
-    """Everything but arithmetic that the function `root` can reach outside the LLVM module `code`."""
+def reachable(code, root):
+    """The functions of the LLVM module `code` that the function `root` can reach, by name."""
     module = llvm.parse_assembly(code)
     functions = {function.name: function for function in module.functions}
     reached, waiting = set(), {root}
@@ -47,7 +47,14 @@ def foreign_calls(code, root):
         name = waiting.pop()
         reached.add(name)
         waiting |= set(re.findall(r'@"?([\w.$]+)', str(functions[name]))) & functions.keys() - reached
-    return {name for name in reached if functions[name].is_declaration and not HARMLESS.fullmatch(name)}
+    return {name: functions[name] for name in reached}
+
+
+def foreign_calls(code, root):
+    """Everything but arithmetic that `root` can reach outside the module."""
+    return {
+        name for name, found in reachable(code, root).items() if found.is_declaration and not HARMLESS.fullmatch(name)
+    }
 
 
 def run_python(code, cache, tree=CHECKOUT):
@@ -75,7 +82,8 @@ def test_the_callback_calls_no_allocator_lock_or_python(fresh):
 
 
 def test_the_callback_calls_no_pointer_but_the_clock(fresh):
-    through_pointers = set(re.findall(r"call (\w+) %[\w.\"]+\((\w+)", fresh["callback"][0]))
+    body = "".join(map(str, reachable(*fresh["callback"]).values()))
+    through_pointers = set(re.findall(r"call (\w+) %[\w.\"]+\((\w+)", body))
     assert through_pointers == {("i32", "ptr" if sys.platform == "win32" else "i32")}
 
 

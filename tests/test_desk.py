@@ -39,7 +39,7 @@ def test_another_channel_neither_moves_nor_hides_a_controller(core):
 
 def test_mute_outlasts_the_volume_pedal_and_returns_to_it(core):
     desk = Desk(core)
-    desk.set("dry", 0.5)
+    desk.set("dry", 0.9)  # in equal parts, the two sines could cancel
     desk.toggle_mute()
     desk.receive([(0xB0, 7, 127)])
     assert np.abs(core.process(TONE)[-4800:]).max() < 1e-6
