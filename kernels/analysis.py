@@ -83,6 +83,7 @@ def _find_pitch(analysis: State, gate_db: float, frame: State) -> None:
             review(analysis.review, line, found.spectra[LONGEST], found.hz[LONGEST * PER_WINDOW])
     else:
         end_note(line)
+        analysis.review.wins = 0  # the next stroke must not have to outvote the last one
     f0_hz = line.rate_hz / steadied(analysis.steady, past(analysis.bands.plain), line) if line.period else 0.0
     gate.update(analysis.gate, past(analysis.bands.bright), f0_hz, line.misfit, frame.input_level)
     frame.f0_hz[0] = f0_hz if analysis.gate.is_open else 0.0
