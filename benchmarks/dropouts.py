@@ -42,9 +42,9 @@ SETTLING_S = 1.0  # connecting ports upsets the server's first periods
 PHRASE_S = 10.0
 
 _FLOATS = types.CPointer(types.float32)
-_SIGNATURE = types.intc(types.uintp, types.uintp, types.ulong, types.voidptr, types.ulong, types.voidptr)
-_COPYING = types.intc(_FLOATS, _FLOATS, *_SIGNATURE.args[2:])
-_CALLBACK = ctypes.CFUNCTYPE(
+SIGNATURE = types.intc(types.uintp, types.uintp, types.ulong, types.voidptr, types.ulong, types.voidptr)
+_COPYING = types.intc(_FLOATS, _FLOATS, *SIGNATURE.args[2:])
+CALLBACK = ctypes.CFUNCTYPE(
     ctypes.c_int, ctypes.c_size_t, ctypes.c_size_t, ctypes.c_ulong, ctypes.c_void_p, ctypes.c_ulong, ctypes.c_void_p
 )
 
@@ -116,14 +116,14 @@ class _FedCore(Core):
     def __init__(self, client: str, phrase: Samples) -> None:
         super().__init__(RATE_HZ, "erhu", "violin")
         self._phrase, self._copying = phrase, numba.cfunc(_COPYING)(_pass_through)
-        serve = _CALLBACK(super().callback_address if client == "rtsynth" else self._copying.address)
+        serve = CALLBACK(super().callback_address if client == "rtsynth" else self._copying.address)
         first, width, loop = phrase.ctypes.data, phrase.itemsize, phrase.size - max(BLOCKS)
 
         def fed(inputs: int, outputs: int, count: int, times: Any, flags: int, user_data: Any) -> int:
             position = carray(user_data, 1, HOST)[0].samples % loop
             return serve(first + width * position, outputs, count, times, flags, user_data)
 
-        self._fed = numba.cfunc(_SIGNATURE)(fed)
+        self._fed = numba.cfunc(SIGNATURE)(fed)
 
     @property
     def callback_address(self) -> int:

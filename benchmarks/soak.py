@@ -5,6 +5,7 @@ A compiled client that only copies its input runs at the same time on a second s
 
 from __future__ import annotations
 
+import json
 import os
 import re
 import subprocess
@@ -23,13 +24,16 @@ from scipy.signal import correlate
 
 from benchmarks import dropouts
 from benchmarks.cost import playing
-from benchmarks.settings import Settings
+from benchmarks.replay import least_times_ns
+from benchmarks.settings import Settings, UnavailableError
 from benchmarks.signals import BLOCK, RATE_HZ, Samples
 from benchmarks.table import table
 from rtsynth.errors import RtsynthError
 from tests.jack_rig import PLAYER_INPUT, Interface, jack_server, running, wait_until
 
 DEFAULT_SECONDS = 1800.0
+PRESET = "erhu"
+PERIOD_MS = 1000 * BLOCK / RATE_HZ
 MESSAGES_A_SECOND = 1000
 CONTROLLERS = (1, 74, 71, 70, 91)  # vibrato, brightness, odd and even, morph, reverb
 CONTROL_CHANGE, DRY = 0xB0, 12
@@ -37,13 +41,27 @@ STEP_S = 0.01
 MEMORY_READINGS = 6  # after the one at the start
 PHRASE_S = 5.0
 PROBES, PROBE_S = 3, 0.3  # the median of three survives a dropout in one
+MOST_PROBES, LEAST_MATCH = 30, 0.5
 TERMINAL = (24, 80)
 ALTERNATE_SCREEN = b"\x1b[?1049h"  # a full-screen program's first output
-CLOSING_LINE = re.compile(r"with (\d+) dropout.*slowest block took ([\d.]+) ms; (\d+) overran")
+CLOSING_LINE = re.compile(r"with (\d+) dropout")
+AUDIT_ROWS = (  # label, tally, scale, format
+    ("Periods", "periods", 1, ".0f"),
+    ("Time in all (s)", "total_wall_s", 1, ".1f"),
+    ("Slowest period by the processor's clock (ms)", "worst_processor_s", 1000, ".2f"),
+    ("Overruns by the processor's clock", "processor_overruns", 1, ".0f"),
+    ("Slowest period by the wall clock (ms)", "worst_wall_s", 1000, ".2f"),
+    ("Overruns by the wall clock", "wall_overruns", 1, ".0f"),
+    ("Page faults", "faults", 1, ".0f"),
+    ("Waits", "waits", 1, ".0f"),
+    ("Pre-emptions", "preemptions", 1, ".0f"),
+)
 
 
 def run(settings: Settings) -> str:
     dropouts.require_jack()
+    if sys.platform != "linux":
+        raise UnavailableError("it needs Linux's counters for a single thread")
     seconds, phrase = settings.seconds or DEFAULT_SECONDS, playing("violin", settings.corpus, PHRASE_S)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()))
@@ -61,20 +79,31 @@ def run(settings: Settings) -> str:
         peer_late = dropouts.ask(peer)[2] - peer_before[2]
         app.terminate()
         app.wait()
-        late, worst_ms, overruns = wait_until(lambda: CLOSING_LINE.search(screen.text()), "its last line", 5).groups()
+        late = wait_until(lambda: CLOSING_LINE.search(screen.text()), "its last line", 5)[1]
+        audit = json.loads((folder / "audit.json").read_text())
         take_s = soundfile.info(folder / "take.wav").duration
+        replayed_ms = least_times_ns(folder / "take.wav", PRESET, _message, MESSAGES_A_SECOND) / 1e6
     rows = [
         ["Controller messages a second", f"{sent / seconds:.0f}"],
         ["Length of the take (s)", f"{take_s:.1f}"],
         ["Dry signal's round trip at the start and end (ms)", f"{first_ms:.2f}, {last_ms:.2f}"],
-        [f"Engine's slowest period (ms, of {1000 * BLOCK / RATE_HZ:.2f})", worst_ms],
-        ["Periods that the engine overran", overruns],
+        ["Replayed: slowest period (ms)", f"{replayed_ms.max():.2f}"],
+        ["Replayed: periods that the engine overran", str((replayed_ms > PERIOD_MS).sum())],
         ["Periods flagged as late: rtsynth", late],
         ["Periods flagged as late: pass-through", str(peer_late)],
     ]
     results = table(f"{seconds:g} s live, in blocks of {BLOCK} at {RATE_HZ} Hz", ["Measure", "Result"], rows)
     header, sizes = ["After (s)", *(f"{at:.0f}" for at in memory)], ["MB", *(f"{mb:.1f}" for mb in memory.values())]
-    return f"{results}\n\n{table('Resident memory', header, [sizes])}"
+    return "\n\n".join([results, _audit_table(audit), table("Resident memory", header, [sizes])])
+
+
+def _audit_table(audit: dict[str, dict[str, float]]) -> str:
+    rows = [
+        [label, *(format(scale * audit[part][tally], style) for part in ("engine", "idle"))]
+        for label, tally, scale, style in AUDIT_ROWS
+    ]
+    title = f"The audio thread, in periods of {PERIOD_MS:.2f} ms"
+    return table(title, ["Measure", "Running the engine", "Doing nothing for as long"], rows)
 
 
 class _Screen:
@@ -101,8 +130,8 @@ def _on_terminal(environment: dict[str, str], folder: Path) -> Iterator[tuple[su
 
     ours, theirs = os.openpty()
     termios.tcsetwinsize(theirs, TERMINAL)
-    command = [sys.executable, "-m", "rtsynth", "--device", "interface", "--in", PLAYER_INPUT, "--preset", "erhu"]
-    command += ["--midi", "pedals", "--record", folder / "take.wav"]
+    command = [sys.executable, "-m", "benchmarks.audit", folder / "audit.json", "--device", "interface"]
+    command += ["--in", PLAYER_INPUT, "--preset", PRESET, "--midi", "pedals", "--record", folder / "take.wav"]
     environment = environment | {"TERM": "xterm-256color", "XDG_CONFIG_HOME": str(folder)}
     screen = _Screen(ours)
     try:
@@ -141,10 +170,18 @@ def _message(number: int) -> tuple[int, int, int]:
 
 
 def _latency_ms(feeder: Interface) -> float:
-    noise = np.random.default_rng(0).uniform(-0.2, 0.2, int(PROBE_S * RATE_HZ))
-    feeder.send((CONTROL_CHANGE, DRY, 127))
-    delays = [np.argmax(correlate(feeder.play(noise)[0], noise)) - (noise.size - 1) for _ in range(PROBES)]
-    feeder.send((CONTROL_CHANGE, DRY, 0))
+    """A dropout can lose the message or the noise, so only probes that come back count."""
+    noise, delays = np.random.default_rng(0).uniform(-0.2, 0.2, int(PROBE_S * RATE_HZ)), list[int]()
+    for _ in range(MOST_PROBES):
+        feeder.send((CONTROL_CHANGE, DRY, 127))
+        match = correlate(feeder.play(noise)[0], noise) / (noise @ noise)
+        if match.max() > LEAST_MATCH:
+            delays.append(int(match.argmax()) - (noise.size - 1))
+        if len(delays) == PROBES:
+            break
+    else:
+        raise RtsynthError("The dry signal did not come back. Run the benchmark on a quieter machine.")
+    feeder.send(*[(CONTROL_CHANGE, DRY, 0)] * PROBES)
     return 1000 * float(np.median(delays)) / RATE_HZ
 
 
