@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import json
-import os
-import subprocess
-import sys
 import threading
 from collections import deque
 from collections.abc import Iterator
@@ -14,15 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from rtsynth.errors import RtsynthError
 from rtsynth.live.midi import QUEUE_MESSAGES
+from rtsynth.live.supervised import ANSWER_S, Supervised
 from rtsynth.midi import Message
 
 if TYPE_CHECKING:
     from rtsynth.live.desk import Desk
 
 MESSAGE_POLL_S = 0.002  # well inside the smoothing of a control
-RESTART_S = 0.5  # lets a stopping server finish, and keeps a reader that always fails from taking a core
-ANSWER_S = 15.0  # a busy computer starts Python well within this
-EXIT_S = 2.0
 
 
 class MidiInput:
@@ -33,48 +27,21 @@ class MidiInput:
         self.answered = threading.Event()
         self._wanted, self._exact = wanted, False
         self._messages: deque[Message] = deque(maxlen=QUEUE_MESSAGES)
-        self._closing, self._starting = threading.Event(), threading.Lock()
-        self._reader = self._start_reader()
-        self._thread = threading.Thread(target=self._follow, name="midi", daemon=True)
-        self._thread.start()
+        self._reader = Supervised(
+            "rtsynth.live.midi_reader", lambda: [self._wanted, self._exact], self._note, self._lost
+        )
 
     def take(self) -> list[Message]:
         """What has arrived since the last call, oldest first."""
         return [self._messages.popleft() for _ in range(len(self._messages))]
 
     def close(self) -> None:
-        with self._starting:
-            self._closing.set()
-        assert self._reader.stdin
-        self._reader.stdin.close()
-        self._thread.join(EXIT_S)
-        self._reader.kill()
-        self._thread.join()
+        self._reader.close()
 
-    def _start_reader(self) -> subprocess.Popen[bytes]:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", "rtsynth.live.midi_reader", json.dumps([self._wanted, self._exact])],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,  # Ctrl-C is for the performance, which then ends the reader
-        )
-
-    def _follow(self) -> None:
-        while True:
-            with self._reader as reader:
-                for line in reader.stdout or ():
-                    if line.startswith(b"{") and line.rstrip().endswith(b"}"):  # not a library's chatter, nor cut short
-                        self._note(json.loads(line))
-            if self.working and not self._closing.is_set():
-                self.description, self.working = "The MIDI system has stopped. Waiting for it to return.", False
-            self.answered.set()
-            self._closing.wait(RESTART_S)
-            with self._starting:
-                if self._closing.is_set():
-                    return
-                self._reader = self._start_reader()
+    def _lost(self) -> None:
+        if self.working:
+            self.description, self.working = "The MIDI system has stopped. Waiting for it to return.", False
+        self.answered.set()
 
     def _note(self, news: dict[str, Any]) -> None:
         self._messages.extend(news.get("messages", ()))

@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import json
-import os
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -15,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rtsynth.errors import RtsynthError
-from rtsynth.live.listener import ANSWER_S, EXIT_S, RESTART_S
+from rtsynth.live.supervised import ANSWER_S, EXIT_S, Supervised
 from rtsynth.mpe import Encoder, Event
 
 if TYPE_CHECKING:
@@ -42,13 +38,12 @@ class _Sender:
         self.answered = threading.Event()
         self._wanted, self._say = wanted, say
         self._batches: queue.Queue[np.ndarray] = queue.Queue(QUEUED_BATCHES)
-        self._closing, self._reopened, self._starting = threading.Event(), threading.Event(), threading.Lock()
-        self._writer = self._start_writer()
-        self._feeding, self._following = (
-            threading.Thread(target=job, daemon=True) for job in (self._feed, self._follow)
+        self._closing, self._reopened = threading.Event(), threading.Event()
+        self._writer = Supervised(
+            "rtsynth.live.midi_writer", lambda: [self._wanted, self.has_worked], self._note, self.answered.set
         )
+        self._feeding = threading.Thread(target=self._feed, daemon=True)
         self._feeding.start()
-        self._following.start()
 
     def offer(self, frames: np.ndarray) -> None:
         """Never waits, so a stuck MIDI system cannot hold up the meters."""
@@ -56,26 +51,10 @@ class _Sender:
             self._batches.put_nowait(frames)
 
     def close(self) -> None:
-        with self._starting:
-            self._closing.set()
+        self._closing.set()
         self._feeding.join(EXIT_S)
-        assert self._writer.stdin
-        self._writer.stdin.close()
-        self._following.join(EXIT_S)
-        self._writer.kill()
-        self._following.join()
+        self._writer.close()
         self._feeding.join()
-
-    def _start_writer(self) -> subprocess.Popen[bytes]:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", "rtsynth.live.midi_writer", json.dumps([self._wanted, self.has_worked])],
-            bufsize=0,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,  # it must outlive Ctrl-C, to end the notes
-        )
 
     def _feed(self) -> None:
         encoder = Encoder()
@@ -90,23 +69,8 @@ class _Sender:
         self._write(encoder.release())
 
     def _write(self, events: list[Event]) -> None:
-        assert self._writer.stdin
-        with suppress(OSError, ValueError):  # the writer has ended
-            for event in events:
-                self._writer.stdin.write(f"{event.message.hex()}\n".encode())
-
-    def _follow(self) -> None:
-        while True:
-            with self._writer as writer:
-                for line in writer.stdout or ():
-                    if line.startswith(b"{") and line.rstrip().endswith(b"}"):  # not a library's chatter
-                        self._note(json.loads(line))
-            self.answered.set()
-            self._closing.wait(RESTART_S)
-            with self._starting:
-                if self._closing.is_set():
-                    return
-                self._writer = self._start_writer()
+        for event in events:
+            self._writer.tell(event.message.hex())
 
     def _note(self, news: dict[str, Any]) -> None:
         if news["working"]:
