@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 
-.PHONY: demo test bench lint presets chord-model
+.PHONY: demo test bench lint presets chord-model melody-model
 
 demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
@@ -17,6 +17,7 @@ bench: $(VENV)/.installed-bench
 	@sh scripts/install-system.sh portaudio jackd || echo "Dropouts cannot be counted without PortAudio and jackd."
 	@sh scripts/install-system.sh pd || echo "Without Pure Data, sigmund~ is left out."
 	@"$(BIN)/python" -m pip install --disable-pip-version-check --quiet aubio-ledfx || echo "aubio is left out."
+	@"$(BIN)/python" -m pip install --disable-pip-version-check --quiet essentia || echo "MELODIA is left out."
 	"$(BIN)/python" -m benchmarks $(ARGS)
 
 presets: $(VENV)/.installed
@@ -25,6 +26,10 @@ presets: $(VENV)/.installed
 chord-model: $(VENV)/.installed
 	"$(BIN)/pip" install --quiet scikit-learn
 	"$(BIN)/python" -m training.chords "$(CORPUS)"
+
+melody-model: $(VENV)/.installed
+	"$(BIN)/pip" install --quiet torch==2.13.0
+	"$(BIN)/python" -m training.melody "$(CORPUS)/songs/train"
 
 lint: $(VENV)/.installed-dev
 	"$(BIN)/ruff" check .

@@ -1,17 +1,21 @@
-"""rtsynth re-voices a bowed string as another instrument, live. `Engine` is the Python interface."""
+"""rtsynth re-voices a bowed string as another instrument, live. `__all__` is the Python interface."""
 
 from __future__ import annotations
 
 import os
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from rtsynth.errors import RtsynthError
 
 if TYPE_CHECKING:
     from rtsynth.engine import Engine
+    from rtsynth.melody.extract import extract_melody
+    from rtsynth.streams.separate import separate_streams
 
-__all__ = ["Engine", "RtsynthError"]
+__all__ = ["Engine", "RtsynthError", "extract_melody", "separate_streams"]
 __version__ = "0.1.0"
+_MODULES = {"Engine": "engine", "extract_melody": "melody.extract", "separate_streams": "streams.separate"}
 
 # In a checkout `kernels/` and `presets/` lie beside this package; installed, they lie inside it.
 _HERE = os.path.dirname(os.path.abspath(__file__))
@@ -20,9 +24,7 @@ if not os.path.isdir(os.path.join(_HERE, "kernels")):
 
 
 def __getattr__(name: str) -> object:
-    """Import the engine on first use, so that `rtsynth --help` loads no numba."""
-    if name == "Engine":
-        from rtsynth.engine import Engine
-
-        return Engine
+    """Import on first use, so that `rtsynth --help` loads no numba."""
+    if name in _MODULES:
+        return getattr(import_module(f"rtsynth.{_MODULES[name]}"), name)
     raise AttributeError(f"module 'rtsynth' has no attribute {name!r}")

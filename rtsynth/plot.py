@@ -49,8 +49,8 @@ class Thinned:
 class Spectrogram:
     """Keeps evenly spaced windows of a stream of samples, the first centred on its start."""
 
-    def __init__(self, rate_hz: int) -> None:
-        self.rate_hz, self.samples, self._size = rate_hz, 0, round(WINDOW_S * rate_hz)
+    def __init__(self, rate_hz: int, window_s: float = WINDOW_S) -> None:
+        self.rate_hz, self.samples, self._size = rate_hz, 0, round(window_s * rate_hz)
         self._windows = Thinned(round(FINEST_STEP_S * rate_hz))
         self._pending = np.zeros(self._size // 2, np.float32)
 
@@ -122,6 +122,12 @@ def _draw_tracks(axes: Axes, frames: np.ndarray) -> None:
     )
 
 
+def format_of(path: Path) -> str:
+    if path.suffix.lower() not in FORMATS:
+        raise RtsynthError(f'Cannot tell which format to give "{path}". End its name in {", ".join(FORMATS)}.')
+    return path.suffix.lower()[1:]
+
+
 @contextmanager
 def plot_output(path: Path | None, rate_hz: int, inputs: Iterable[str | Path] = ()) -> Iterator[Plot | None]:
     """Give a plot that is drawn to `path` when the block ends, or None if there is no path."""
@@ -129,8 +135,6 @@ def plot_output(path: Path | None, rate_hz: int, inputs: Iterable[str | Path] = 
         yield None
         return
     with atomic_output(path, inputs) as temporary:
-        if path.suffix.lower() not in FORMATS:
-            raise RtsynthError(f'Cannot tell which format to give "{path}". End its name in {", ".join(FORMATS)}.')
-        plot = Plot(rate_hz)
+        file_format, plot = format_of(path), Plot(rate_hz)
         yield plot
-        plot.save(temporary, path.suffix.lower()[1:])
+        plot.save(temporary, file_format)

@@ -148,4 +148,4 @@ def test_a_show_gets_the_bar_and_one_warning_of_a_wrong_score():
 
 
 def test_parts_without_a_score_get_a_message():
-    assert "Name the score with --score" in str(CliRunner().invoke(app, ["--score-track", "1"]).exception)
+    assert "Add --score FILE" in str(CliRunner().invoke(app, ["--score-track", "1"]).exception)

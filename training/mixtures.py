@@ -79,7 +79,7 @@ class Mixer:
             way = np.clip((time_s - rng.uniform(0, 0.15)) / rng.uniform(0.08, 0.25), 0, 1)
             semitones += rng.uniform(0, 5) * (rng.choice([-1, 1]) * -np.cos(np.pi * way) + 1) / 2
         speed = 2 ** (semitones / 12)
-        played = _replayed(note, rng.integers(max(len(note.f0_hz) - round(speed.sum() / MS) - 1, 1)), speed)
+        played = _replayed(note, int(rng.integers(max(len(note.f0_hz) - round(speed.sum() / MS) - 1, 1))), speed)
         fade = np.minimum(np.minimum(time_s, time_s[::-1]) * 1000 / FADE_MS, 1)
         return Take(played.audio * fade / (played.audio.std() + 1e-9), played.f0_hz)
 

@@ -28,13 +28,14 @@ def align(
 ) -> None:
     """Write when each note of a MIDI score is played in a recording, as CSV."""
     from rtsynth.files.output import atomic_output
+    from rtsynth.plot import format_of
     from rtsynth.score import picture
     from rtsynth.score.notes import read_score
 
     score, inputs = read_score(score_file, tracks), [recording, score_file]
     if plot and plot.resolve() == output.resolve():
         raise RtsynthError(f'The table and the plot would both be "{plot}". Give one of them another name.')
-    plot_format = picture.format_of(plot) if plot else ""
+    plot_format = format_of(plot) if plot else ""
     with ExitStack() as files:
         drawing = files.enter_context(atomic_output(plot, inputs)) if plot else None
         table = files.enter_context(atomic_output(output, inputs))

@@ -11,9 +11,11 @@ from rtsynth.cli.demo import demo
 from rtsynth.cli.devices import devices
 from rtsynth.cli.latency import latency
 from rtsynth.cli.learn import learn
+from rtsynth.cli.melody import melody
 from rtsynth.cli.play import play
 from rtsynth.cli.presets import presets
 from rtsynth.cli.render import render
+from rtsynth.cli.streams import streams
 from rtsynth.cli.synth import synth
 from rtsynth.cli.track import track
 
@@ -39,5 +41,5 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(play)
-for command in (demo, devices, latency, presets, controls, render, synth, track, align, learn):
+for command in (demo, devices, latency, presets, controls, render, synth, track, align, melody, streams, learn):
     app.command()(command)

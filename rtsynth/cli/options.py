@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rtsynth.errors import RtsynthError
 from rtsynth.kernels.sizes import MAX_VOICES
 from rtsynth.sources import DEFAULT_SOURCE as DEFAULT_SOURCE
 from rtsynth.sources import SOURCES
+
+if TYPE_CHECKING:
+    from rtsynth.score.notes import Score
 
 DEFAULT_PRESET = "erhu"
 
@@ -38,6 +42,10 @@ ScoredVoicesOption = Annotated[
     ),
 ]
 AudioArgument = Annotated[Path, typer.Argument(metavar="IN", help="A recording: WAV, AIFF, FLAC, Ogg or MP3.")]
+RecordingsArgument = Annotated[
+    list[Path],
+    typer.Argument(metavar="IN...", help="Recordings: WAV, AIFF, FLAC, Ogg or MP3. Several share the cores."),
+]
 ChannelOption = Annotated[
     int | None,
     typer.Option("--in", metavar="N", min=1, help="The file's channel to use, from 1.", show_default="a mix of all"),
@@ -48,6 +56,9 @@ StudioOption = Annotated[
 PlotOption = Annotated[
     Path | None,
     typer.Option("--plot", metavar="FILE", help="Draw spectrograms with pitch and partial tracks: .png, .svg or .pdf."),
+]
+LinesPlotOption = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Draw the result on a spectrogram: .png, .svg or .pdf.")
 ]
 ScoreOption = Annotated[
     Path | None, typer.Option("--score", metavar="FILE", help="A MIDI file of the music that is played.")
@@ -65,3 +76,11 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, float]:
     from rtsynth.controls import parse_setting
 
     return dict(map(parse_setting, settings or ()))
+
+
+def chosen_score(path: Path | None, tracks: list[int] | None) -> "Score | None":
+    from rtsynth.score.notes import read_score
+
+    if tracks and path is None:
+        raise RtsynthError("--score-track picks a part of a score, but there is none. Add --score FILE.")
+    return read_score(path, tracks) if path else None

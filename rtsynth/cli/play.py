@@ -18,6 +18,7 @@ from rtsynth.cli.options import (
     SettingsOption,
     SourceOption,
     VoicesOption,
+    chosen_score,
     parse_settings,
 )
 from rtsynth.errors import RtsynthError
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from rtsynth.live.desk import Desk
     from rtsynth.live.devices import Route
     from rtsynth.live.show import Show
-    from rtsynth.score.notes import Score
 
 InputOption = Annotated[
     int, typer.Option("--in", metavar="N", min=1, help="The input, as printed on the interface: counted from 1.")
@@ -109,7 +109,7 @@ def play(
 
     config, config_path = load_config(config_path), config_path or default_path()
     values = config.controls | parse_settings(settings)
-    score = _read_score(score_path, score_tracks)
+    score = chosen_score(score_path, score_tracks)
     chosen = with_defaults(ctx, config.flags())
     route, rate = route_for(chosen, config_path if config.names_devices else None)
 
@@ -134,14 +134,6 @@ def play(
             show.subscribe(Following(show, score).hear)
         front = None if quiet else _dashboard(desk)
         perform(show, route, rate, chosen["block"], record=record, midi_status=desk.midi_status, front=front)
-
-
-def _read_score(path: Path | None, tracks: list[int] | None) -> "Score | None":
-    from rtsynth.score.notes import read_score
-
-    if path is None and tracks:
-        raise RtsynthError("--score-track picks parts of a score. Name the score with --score.")
-    return None if path is None else read_score(path, tracks)
 
 
 def with_defaults(ctx: typer.Context, configured: dict[str, object]) -> dict[str, Any]:

@@ -43,14 +43,14 @@ def render(
 ) -> None:
     """Re-voice a recording, exactly as it would have sounded live, or with --studio in step with the input."""
     from rtsynth.cli.progress import progress_bar
-    from rtsynth.cli.revoicing import chosen_score, revoice
+    from rtsynth.cli.revoicing import revoice
     from rtsynth.files.audio import open_audio
     from rtsynth.files.midi import read_midi
     from rtsynth.files.output import audio_output
     from rtsynth.plot import plot_output
 
     values = options.parse_settings(settings)
-    written = chosen_score(score, score_track)
+    written = options.chosen_score(score, score_track)
     timeline = read_midi(automation) if automation else []
     inputs = [path for path in (recording, automation, score) if path]
     with (

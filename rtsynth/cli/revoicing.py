@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -13,18 +12,12 @@ from rtsynth.errors import RtsynthError
 from rtsynth.files.audio import AudioInput
 from rtsynth.midi import Message
 from rtsynth.score.guide import Guide, voices_needed
-from rtsynth.score.notes import Score, read_score
+from rtsynth.score.notes import Score
 
 FOLLOW_RATE_HZ = 50  # how often a score is followed: at fixed times, so that the block size changes nothing
 
 Batches = Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]  # frames, output and input
 Process = Callable[[np.ndarray], np.ndarray]
-
-
-def chosen_score(path: Path | None, tracks: Sequence[int] | None) -> Score | None:
-    if tracks and path is None:
-        raise RtsynthError("--score-track picks a part of a score, but there is none. Add --score FILE.")
-    return read_score(path, tracks) if path else None
 
 
 def revoice(

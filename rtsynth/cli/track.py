@@ -31,7 +31,7 @@ def track(
 ) -> None:
     """Write the pitch and level that the engine hears in a recording, as CSV or MIDI."""
     from rtsynth.cli.progress import progress_bar
-    from rtsynth.cli.revoicing import chosen_score, revoice
+    from rtsynth.cli.revoicing import revoice
     from rtsynth.files.audio import open_audio
     from rtsynth.files.mpe import MIDI_SUFFIXES, mpe_output
     from rtsynth.files.track import track_output
@@ -41,7 +41,7 @@ def track(
     if as_midi and partials:
         raise RtsynthError("A MIDI file cannot hold partials. Leave --partials out, or write a .csv.")
     values = options.parse_settings(settings)
-    written = chosen_score(score, score_track)
+    written = options.chosen_score(score, score_track)
     inputs = [recording, score] if score else [recording]
     with (
         open_audio(recording, channel) as audio,

@@ -108,6 +108,7 @@ class AudioInput:
         self.length: int = file.frames  # in samples, as the header has it
         self._decoder = decoder
         self.channel = 1 if file.channels == 1 else channel
+        self.channel_count: int = 1 if self.channel else file.channels  # of those in use
         self._weights = np.full(file.channels, 1 / file.channels, np.float32)
 
     def survey(self, reopen: Callable[[], _Decoder]) -> None:
@@ -124,6 +125,12 @@ class AudioInput:
     def chunks(self, size: int = CHUNK_SAMPLES) -> Iterator[Samples]:
         """The rest of the file, in contiguous arrays of `size` samples; the last may be shorter."""
         while parts := [self._to_mono(piece) for piece in self._decoder.pieces(size)]:
+            yield np.concatenate(parts)
+
+    def unmixed(self, size: int = CHUNK_SAMPLES) -> Iterator[Samples]:
+        """As `chunks`, but shaped (samples, channels)."""
+        chosen = slice(None) if self.channel is None else slice(self.channel - 1, self.channel)
+        while parts := [piece[:, chosen] for piece in self._decoder.pieces(size)]:
             yield np.concatenate(parts)
 
     def _to_mono(self, channels: Samples) -> Samples:

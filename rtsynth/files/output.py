@@ -68,6 +68,16 @@ def audio_output(
             raise RtsynthError(f'Cannot write "{path}" at {rate_hz} Hz: {describe(error)}. Use .wav.') from error
 
 
+@contextmanager
+def table_output(
+    path: Path, header: str, row_format: str, inputs: Iterable[str | Path] = ()
+) -> Iterator[Callable[..., None]]:
+    """Give a function that appends rows to an atomic CSV file, from an array for each column."""
+    with atomic_output(path, inputs) as temporary, temporary.open("w", encoding="ascii", newline="") as file:
+        file.write(header + "\n")
+        yield lambda *columns: file.writelines(map((row_format + "\n").format, *columns))
+
+
 def write_audio(path: str | Path, samples: Samples, rate_hz: int, inputs: Iterable[str | Path] = ()) -> None:
     """Write a whole signal, shaped (samples,) or (samples, channels)."""
     channels = 1 if samples.ndim == 1 else samples.shape[1]

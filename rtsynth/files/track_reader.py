@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rtsynth.curves import ROW, Curve, usual_step_s
 from rtsynth.errors import RtsynthError
 from rtsynth.files.spreadsheet import Column, read_rows
 from rtsynth.files.track import LOUDEST_DB, PARTIAL_COLUMNS
@@ -19,21 +20,22 @@ from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_VOICES
 LONGEST_S = 24 * 3600
 LOWEST_HZ, HIGHEST_HZ = 8, 20_000
 DEFAULT_LEVEL_DB = -20.0
-CURVE_STEP_S = 0.06  # rows that usually come closer than this are points on a curve; no one types notes so short
-REST_STEPS = 2.5  # a curve bridges one missing row, and a longer gap is a rest
-LEAP_OCTAVES = 70 / 1200  # between two points, this much is a new note and not a slide
-LONE_NOTE_S = 1.0
 
 _PITCH_CURE = f"Give {LOWEST_HZ} to {HIGHEST_HZ} Hz without a thousands mark, or 0 for a rest."
-_COLUMNS = (
+_VOICE_CURE = f"Give a whole number from 1 to {MAX_VOICES}."
+_PITCH_COLUMNS = (
     Column("time_s", 0, LONGEST_S, f"Give seconds from 0 to {LONGEST_S}.", required=True, may_be_empty=False),
     Column("f0_hz", 0, HIGHEST_HZ, _PITCH_CURE, required=True),
-    Column("voice", 1, MAX_VOICES, f"Give a whole number from 1 to {MAX_VOICES}.", whole=True),
+    Column("voiced", 0, 1, "Give 1 for a pitch that sounds, and 0 for a rest.", whole=True),
+)
+_COLUMNS = (
+    *_PITCH_COLUMNS,
+    Column("voice", 1, MAX_VOICES, _VOICE_CURE, whole=True),
+    Column("source", 1, MAX_VOICES, _VOICE_CURE, whole=True),
     Column("level_db", -math.inf, LOUDEST_DB, f"Give dBFS up to {LOUDEST_DB}: -20 is ordinary playing."),
     Column("duration_s", 0, LONGEST_S, f"Give seconds from 0 to {LONGEST_S}, or leave it empty."),
     *(Column(name, -math.inf, 120, "Give dB up to 120, or leave it empty for silence.") for name in PARTIAL_COLUMNS),
 )
-_ROW = np.dtype([(name, float) for name in ("line", "time_s", "f0_hz", "level_db", "duration_s", "partials_at")])
 
 
 class Track:
@@ -45,8 +47,8 @@ class Track:
             raise RtsynthError(f'"{path}" has no notes. Add rows with a time_s and an f0_hz under its header.')
         rows = {index: _in_order(path, voice) for index, voice in rows.items()}
         steps_s = np.concatenate([np.diff(voice["time_s"]) for voice in rows.values()])
-        step_s = float(np.median(steps_s)) if steps_s.size else LONE_NOTE_S
-        self._voices = {index: _Voice(voice, step_s) for index, voice in rows.items()}
+        step_s = usual_step_s(steps_s)
+        self._voices = {index: Curve(voice, step_s) for index, voice in rows.items()}
         self.duration_s = max(float(voice.ends_s[-1]) for voice in self._voices.values())
 
     def frames(self, hop_s: float) -> Iterator[np.ndarray]:
@@ -60,36 +62,19 @@ class Track:
             yield frames
 
 
-class _Voice:
-    """One voice's rows, with when each ends and whether it slides into the next."""
+def read_pitches(path: str | Path) -> np.ndarray:
+    """[row, (time_s, f0_hz)] for every row, whichever voice it is in. A rest has a pitch of 0."""
+    numbers = array("d")
+    for line, values in read_rows(path, _PITCH_COLUMNS):
+        numbers.extend((values["time_s"], _pitch(path, line, values)))
+    return np.array(numbers).reshape(-1, 2)
 
-    def __init__(self, rows: np.ndarray, step_s: float) -> None:
-        self._rows, self._starts_s = rows, rows["time_s"].copy()
-        gaps_s = np.diff(self._starts_s, append=np.inf)
-        is_curve = step_s < CURVE_STEP_S
-        runs_on = gaps_s <= REST_STEPS * step_s if is_curve else np.isfinite(gaps_s)
-        last_s = step_s if is_curve or len(rows) == 1 else gaps_s[-2]
-        lengths_s = np.where(runs_on, gaps_s, last_s * (rows["f0_hz"] > 0))
-        lengths_s = np.where(np.isnan(rows["duration_s"]), lengths_s, rows["duration_s"])
-        self.ends_s = self._starts_s + lengths_s
-        steps = np.diff(np.log2(np.maximum(rows["f0_hz"], 1)), append=np.inf)
-        self._slides = is_curve & (lengths_s >= gaps_s) & (np.abs(steps) < LEAP_OCTAVES)
-        self._notes = np.cumsum(np.r_[True, ~self._slides[:-1]])
 
-    def fill(self, frames: np.ndarray, index: int, partials_db: np.ndarray) -> None:
-        at = np.searchsorted(self._starts_s, frames["time_s"], "right") - 1
-        sounds = (at >= 0) & (frames["time_s"] < self.ends_s[at]) & (self._rows["f0_hz"][at] > 0)
-        at, time_s = at[sounds], frames["time_s"][sounds]
-        here, there = self._rows[at], self._rows[at + self._slides[at]]
-        span_s = there["time_s"] - here["time_s"]
-        way = np.divide(time_s - here["time_s"], span_s, out=np.zeros(len(at)), where=span_s > 0)
-        frames["f0_hz"][sounds, index] = here["f0_hz"] * (there["f0_hz"] / here["f0_hz"]) ** way
-        level, next_level = 10 ** (here["level_db"] / 20), 10 ** (there["level_db"] / 20)
-        frames["level"][sounds, index] = level + way * (next_level - level)
-        frames["note"][sounds, index] = self._notes[at]
-        partials = 10 ** (partials_db[here["partials_at"].astype(int)].astype(float) / 20)
-        total = np.linalg.norm(partials, axis=1, keepdims=True)
-        frames["partials"][sounds, index] = partials / np.where(total > 0, total, 1)
+def _pitch(path: str | Path, line: int, values: dict[str, float]) -> float:
+    f0_hz = values.get("f0_hz", 0.0)
+    if 0 < f0_hz < LOWEST_HZ:
+        raise RtsynthError(f'{path}, line {line}: f0_hz cannot be "{f0_hz:g}". {_PITCH_CURE}')
+    return f0_hz * values.get("voiced", 1)
 
 
 def _read(path: str | Path) -> tuple[dict[int, np.ndarray], np.ndarray]:
@@ -98,17 +83,15 @@ def _read(path: str | Path) -> tuple[dict[int, np.ndarray], np.ndarray]:
     width, known = len(PARTIAL_COLUMNS), frozenset(PARTIAL_COLUMNS)
     partials_db = array("f", [-math.inf] * width)
     for line, values in read_rows(path, _COLUMNS):
-        f0_hz, partials_at = values.get("f0_hz", 0.0), 0
-        if 0 < f0_hz < LOWEST_HZ:
-            raise RtsynthError(f'{path}, line {line}: f0_hz cannot be "{f0_hz:g}". {_PITCH_CURE}')
+        f0_hz, partials_at = _pitch(path, line, values), 0
         if not known.isdisjoint(values):
             partials_at = len(partials_db) // width
             partials_db.extend(values.get(name, -math.inf) for name in PARTIAL_COLUMNS)
         level_db, duration_s = values.get("level_db", DEFAULT_LEVEL_DB), values.get("duration_s", math.nan)
-        voices[int(values.get("voice", 1)) - 1].extend(
+        voices[int(values.get("voice", values.get("source", 1))) - 1].extend(
             (line, values["time_s"], f0_hz, level_db, duration_s, partials_at)
         )
-    rows = {index: np.frombuffer(numbers, _ROW) for index, numbers in voices.items()}
+    rows = {index: np.frombuffer(numbers, ROW) for index, numbers in voices.items()}
     return rows, np.frombuffer(partials_db, np.float32).reshape(-1, width)
 
 

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rtsynth.errors import RtsynthError
 from rtsynth.files.audio import open_audio
-from rtsynth.plot import DOTS_PER_INCH, FORMATS, SIZE_INCHES, Spectrogram
+from rtsynth.plot import DOTS_PER_INCH, SIZE_INCHES, Spectrogram
 from rtsynth.score.notes import Score
 
 if TYPE_CHECKING:
@@ -17,12 +16,6 @@ if TYPE_CHECKING:
 
 NOTE_COLOUR = "#d55e00"
 HEADROOM = 1.5  # over the highest note
-
-
-def format_of(path: Path) -> str:
-    if path.suffix.lower() not in FORMATS:
-        raise RtsynthError(f'Cannot tell which format to give "{path}". End its name in {", ".join(FORMATS)}.')
-    return path.suffix.lower()[1:]
 
 
 def draw(audio_path: Path, channel: int | None, score: Score, indices: np.ndarray, audio_s: np.ndarray) -> Figure:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rtsynth.core import Core
-from rtsynth.kernels.engine import LARGEST_INPUT
 from rtsynth.kernels.frame import FRAME
 from rtsynth.kernels.sizes import HOP_RATE_HZ
+from rtsynth.overlap import overlapping
 from rtsynth.score.guide import Guide
 
 STRETCH_HOPS = 12 * HOP_RATE_HZ  # settled at a time, which bounds the memory
@@ -34,34 +34,16 @@ def stretches(
     chunks: Iterable[np.ndarray], forward: Core, backward: Core, guide: Guide | None = None
 ) -> Iterator[Stretch]:
     """The kept parts follow one another without a gap, and do not depend on the sizes of `chunks`."""
-    hop, source = forward.hop_samples, iter(chunks)
-    held, frames, start = np.zeros(0, np.float32), np.zeros(0, FRAME), 0
-    hops_before, hop_s = 0, hop / forward.rate_hz
-    while True:
-        stop = start + STRETCH_HOPS
-        wanted = (stop + MARGIN_HOPS) * hop
-        held = _topped_up(held, source, wanted)
-        if held.size <= start * hop:
-            return
-        samples = np.pad(held[:wanted], (0, -min(held.size, wanted) % hop))
-        start_s = hops_before * hop_s
-        fresh = _listen(forward, samples[len(frames) * hop :], guide, start_s + len(frames) * hop_s, 1)
+    hop, frames, hops_before = forward.hop_samples, np.zeros(0, FRAME), 0
+    for piece in overlapping(chunks, STRETCH_HOPS * hop, MARGIN_HOPS * hop):
+        samples, start_s = np.pad(piece.samples, (0, -piece.samples.size % hop)), piece.start / forward.rate_hz
+        frames, hops_before = frames[piece.start // hop - hops_before :], piece.start // hop
+        fresh = _listen(forward, samples[len(frames) * hop :], guide, start_s + len(frames) * hop / forward.rate_hz, 1)
         frames = np.concatenate([frames, fresh])
         reversed_frames = _listen(backward, samples[hop:][::-1], guide, start_s + samples.size / forward.rate_hz, -1)
         from_the_end = np.concatenate([reversed_frames[::-1], np.zeros(1, FRAME)])
-        yield Stretch(samples, frames, from_the_end, slice(start, stop), held[start * hop : stop * hop], start_s)
-        done = max(stop - MARGIN_HOPS, 0)
-        held, frames, start = held[done * hop :], frames[done:], stop - done
-        hops_before += done
-
-
-def _topped_up(held: np.ndarray, source: Iterator[np.ndarray], wanted: int) -> np.ndarray:
-    """Faulty samples count as silence, as in the engine."""
-    pieces, size = [held], held.size
-    while size < wanted and (chunk := next(source, None)) is not None:
-        pieces.append(np.where(np.abs(chunk) <= LARGEST_INPUT, chunk, 0).astype(np.float32))
-        size += chunk.size
-    return np.concatenate(pieces)
+        kept = slice(piece.kept.start // hop, piece.kept.stop // hop)
+        yield Stretch(samples, frames, from_the_end, kept, piece.samples[piece.kept], start_s)
 
 
 def _listen(core: Core, samples: np.ndarray, guide: Guide | None, from_s: float, direction: int) -> np.ndarray:

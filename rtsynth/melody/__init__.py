@@ -1,0 +1,1 @@
+"""The sung melody of a mix: see docs/mixes.md."""

@@ -1,0 +1,36 @@
+"""Normalised sub-harmonic summation: how strongly a spectrum suggests each pitch."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from rtsynth.instruments.notes import note_to_hz
+from rtsynth.kernels.base import TINY
+from rtsynth.melody.grid import NOTES
+from rtsynth.spectra import Spectra
+
+TREND_DEGREE = 10  # the thesis's
+DECAY = 0.9  # of the weight from one harmonic to the next
+RANGE = 1e-3  # of a frame's strongest bin: valleys deeper than this would bend the trend
+
+
+def summation(found: Spectra) -> np.ndarray:
+    """[frame, note]: the weighted mean, over all harmonics, of the log spectrum's height above its trend."""
+    trends, harmonics = _tables(found.magnitude.shape[1], found.bin_hz)
+    heights = np.log(found.magnitude + RANGE * found.magnitude.max(axis=1, keepdims=True) + np.float32(TINY))
+    return np.maximum(heights - heights @ trends @ trends.T, 0) @ harmonics
+
+
+@cache
+def _tables(bins: int, bin_hz: float) -> tuple[np.ndarray, np.ndarray]:
+    """Orthonormal polynomials, and each note's weight on each bin."""
+    trends = np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, bins), TREND_DEGREE))[0]
+    harmonics = np.zeros((bins, NOTES.size))
+    for note, step in enumerate(note_to_hz(NOTES) / bin_hz):
+        places = np.arange(step, bins - 1, step)
+        weights, below = DECAY ** np.arange(places.size), places.astype(int)
+        harmonics[below, note] = weights * (below + 1 - places)
+        harmonics[below + 1, note] = weights * (places - below)
+    return trends.astype(np.float32), (harmonics / harmonics.sum(axis=0)).astype(np.float32)

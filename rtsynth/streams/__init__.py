@@ -1,0 +1,1 @@
+"""Which player of an ensemble plays which note: see docs/mixes.md."""

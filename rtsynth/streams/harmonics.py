@@ -1,0 +1,56 @@
+"""The amplitude of each pitch's harmonics at each microphone, and how much of it is that pitch's own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from rtsynth.files.recording import Recording
+from rtsynth.kernels.base import TINY
+from rtsynth.overlap import overlapping
+from rtsynth.spectra import at_harmonics, spectra
+from rtsynth.streams.pitches import Pitches
+
+COUNT = 50  # the paper's
+RATE_HZ = 24_000
+WINDOW_S = 0.085  # parts harmonics that are 25 Hz apart, and is shorter than a quick note
+STRETCH_S, MARGIN_S = 10, 1
+CLASH_HZ = 15.0  # the distance at which another pitch's harmonic counts for a third
+FALL = 2.0  # a harmonic's power is expected to fall with its number to this power
+
+
+class Harmonics(NamedTuple):
+    f0_hz: np.ndarray
+    amplitude: np.ndarray  # [pitch, harmonic, channel]
+    own: np.ndarray  # [pitch, harmonic]: the expected share of the power; 0 above the recording's band
+
+
+def measure(
+    recording: Recording, pitches: Pitches, advance: Callable[[float], None] = lambda share: None
+) -> Iterator[Harmonics]:
+    """For all the pitches in order, a stretch at a time."""
+    rate_hz = recording.rate_hz
+    for piece in overlapping(recording.channels(), STRETCH_S * rate_hz, MARGIN_S * rate_hz):
+        edges_s = [(piece.start + edge) / rate_hz for edge in (piece.kept.start, piece.kept.stop)]
+        here = pitches.pick(slice(*np.searchsorted(pitches.time_s, edges_s)))
+        moments_s, frame = np.unique(here.time_s - piece.start / rate_hz, return_inverse=True)
+        amplitudes = [
+            at_harmonics(spectra(channel, RATE_HZ, np.rint(moments_s * RATE_HZ), WINDOW_S), frame, here.f0_hz, COUNT)
+            for channel in resample_poly(piece.samples, RATE_HZ, rate_hz).T
+        ]
+        in_band = np.outer(here.f0_hz, np.arange(1, COUNT + 1)) < min(rate_hz, RATE_HZ) / 2
+        yield Harmonics(here.f0_hz, np.stack(amplitudes, axis=-1), _own_shares(here, frame) * in_band)
+        advance(len(piece.samples[piece.kept]) / max(recording.length, len(piece.samples)))
+
+
+def _own_shares(pitches: Pitches, frame: np.ndarray) -> np.ndarray:
+    numbers = np.arange(1, COUNT + 1)
+    hz, total = np.outer(pitches.f0_hz, numbers), np.zeros((frame.size, COUNT))
+    for other in pitches.frames()[frame].T:  # each pitch meets itself too
+        other_hz = pitches.f0_hz[other, None]
+        nearest = np.rint(hz / other_hz).clip(1)
+        total += (other >= 0)[:, None] * nearest**-FALL * np.exp(-(((hz - nearest * other_hz) / CLASH_HZ) ** 2))
+    return numbers**-FALL / (total + TINY)

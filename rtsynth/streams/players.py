@@ -1,0 +1,72 @@
+"""Giving pitches to players, when there may be more pitches than players, or fewer players than were named."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+
+from rtsynth.curves import REST_STEPS
+from rtsynth.instruments.notes import hz_to_note
+from rtsynth.streams.chords import Chords, find_chords, seating_moves
+from rtsynth.streams.features import Features, fused, shape, side
+from rtsynth.streams.pitches import Pitches
+from rtsynth.streams.swarm import Problem, search
+
+NOBODY = -1
+EVIDENCE_A_SECOND = 4.0  # what a second of sound weighs against the costs in `chords`. From 2 to 6 does as well
+LONGEST_STEP_S = 0.1  # a row of a sparse table is still only one look at the sound
+TOGETHER_SHARE = 0.2  # of the shorter line: a room makes one player's notes overlap by less
+DISTINCT = 0.8  # variance between two lines over that within: splitting one real player's notes gave up to 0.7
+LEAST_VARIANCE = 0.25  # between them, in standard units: less comes of overlapping harmonics alone
+
+
+def assign(pitches: Pitches, found: Features, sources: int, seed: int, advance: Callable[[float], None]) -> np.ndarray:
+    """Each pitch's player, from 0 for the highest, or NOBODY. There may be fewer players than `sources`."""
+    for count in range(sources, 0, -1):
+        kept = _strongest(pitches, found.level, count)
+        here, heard = pitches.pick(kept), found.pick(kept)
+        chords, progress = find_chords(here, count), advance if count == sources else lambda share: None
+        chosen = search(problem_of(here, chords, fused(heard)), seed, progress).players.ravel()[chords.cell]
+        if not any(_are_one(here, heard, chosen == a, chosen == b) for a, b in combinations(range(count), 2)):
+            break
+    heights = np.bincount(chosen, np.log(here.f0_hz)) / np.bincount(chosen)
+    players = np.full(kept.size, NOBODY)
+    players[kept] = np.argsort(np.argsort(-heights))[chosen]
+    return players
+
+
+def problem_of(pitches: Pitches, chords: Chords, features: np.ndarray) -> Problem:
+    counts = chords.gather(np.ones((len(features), 1)))
+    means = (chords.gather(features) / counts.clip(1)).astype(np.float32)
+    weights = EVIDENCE_A_SECOND * min(pitches.step_s, LONGEST_STEP_S) * counts[..., 0]
+    return Problem(means, weights, seating_moves(chords.links))
+
+
+def _strongest(pitches: Pitches, level: np.ndarray, count: int) -> np.ndarray:
+    """Whether each pitch is among the first `count` of its frame. Whole notes are compared, so none flickers."""
+    keys = np.rint(hz_to_note(pitches.f0_hz))
+    order = np.lexsort((pitches.time_s, keys))
+    gaps_s = np.diff(pitches.time_s[order], prepend=0)
+    note = np.cumsum((np.diff(keys[order], prepend=0) != 0) | (gaps_s > REST_STEPS * pitches.step_s))[np.argsort(order)]
+    ranked = np.lexsort((-np.bincount(note, level)[note], pitches.time_s))
+    return np.argsort(ranked) - np.searchsorted(pitches.time_s, pitches.time_s) < count
+
+
+def _are_one(pitches: Pitches, found: Features, one: np.ndarray, other: np.ndarray) -> bool:
+    """Two lines are one player's if they seldom sound together, and differ less than each does from itself."""
+    if not one.any() or not other.any():
+        return True
+    if np.intersect1d(pitches.time_s[one], pitches.time_s[other]).size > TOGETHER_SHARE * min(one.sum(), other.sum()):
+        return False
+    between, within = _variances(fused(found), one, other)
+    plain = np.hstack([shape(found), side(found)])  # the cepstrum alone can tell a synthesiser's registers apart
+    return between < DISTINCT * within or _variances(plain, one, other)[0] < LEAST_VARIANCE
+
+
+def _variances(features: np.ndarray, one: np.ndarray, other: np.ndarray) -> tuple[float, float]:
+    """Between two groups, and within them."""
+    own, others, total = (features[which].var(axis=0, dtype=float).sum() for which in (one, other, one | other))
+    within = float(np.average([own, others], weights=[one.sum(), other.sum()]))
+    return total - within, within
