@@ -13,8 +13,9 @@ from benchmarks import page
 from benchmarks.settings import Settings, UnavailableError
 from rtsynth.errors import RtsynthError
 
+# Each name is a module with `run(settings)`.
 QUICK = ("latency", "voices", "accuracy", "cost", "stages", "startup")
-NAMES = (*QUICK, "presets", "memory", "align", "callback", "dropouts", "soak")  # each is a module with `run(settings)`
+NAMES = (*QUICK, "presets", "memory", "align", "melody", "streams", "mixes", "callback", "dropouts", "soak")
 WITHOUT_A_PLACE = ("presets",)  # its figures are in docs/presets.md
 LEAST_SECONDS, MOST_SECONDS = 1, 3600
 

@@ -15,6 +15,7 @@ from benchmarks.material import NOTE_MS, Take, excerpts, legato, notes, recordin
 from benchmarks.scoring import MS, held, right_pct, settling_ms, sine_pitch, wrong_pct
 from benchmarks.signals import RATE_HZ
 from benchmarks.stages import STAGES, stage_times_ns
+from benchmarks.streams import accuracy_pct
 from rtsynth.errors import RtsynthError
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
@@ -131,4 +132,12 @@ def test_results_are_written_with_their_command(bench, monkeypatch, tmp_path, op
     assert (
         f"Figures\n\n`{' '.join(['python -m benchmarks dropouts', *options])}` on "
         in (tmp_path / "page.md").read_text()
+    )
+
+
+@pytest.mark.parametrize(("players", "expected"), [([1, 0, 1, 0], 100), ([0, 1, 1, 0], 100 / 3), ([0] * 4, 100 / 3)])
+def test_streams_are_scored_under_their_best_matching(players, expected):
+    truth_hz = np.array([[200.0, 300.0], [200.0, 300.0]])
+    assert accuracy_pct(np.array([0, 0, 0.01, 0.01]), truth_hz.ravel(), np.array(players), truth_hz) == pytest.approx(
+        expected
     )

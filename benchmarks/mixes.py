@@ -1,0 +1,61 @@
+"""Time and peak memory of `rtsynth melody` and `rtsynth streams` on one core: a song's length, and ten times that."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import soundfile
+
+from benchmarks.cost import playing
+from benchmarks.memory import BYTES_PER_UNIT, WATCHER
+from benchmarks.settings import Settings, UnavailableError
+from benchmarks.signals import RATE_HZ, Samples
+from benchmarks.table import table
+
+DEFAULT_SECONDS = 240.0
+WARM_UP_S = 2.0  # so that neither take has to compile
+PHRASE_S = 20.0
+PLAYERS = (("violin", 0.8), ("violin", 0.4), ("cello", 0.6), ("cello", 0.2))  # and each one's share on the left
+COMMANDS = (("melody",), ("streams", "--sources", str(len(PLAYERS))))
+HEADER = ["Command", "Input (minutes)", "Time (s)", "Times real time", "Times the shorter's", "Peak memory (MB)"]
+
+
+def run(settings: Settings) -> str:
+    if not hasattr(os, "sched_setaffinity"):
+        raise UnavailableError("it needs sched_setaffinity, which this system lacks")
+    phrase, short_s, rows = _quartet(settings.corpus), settings.seconds or DEFAULT_SECONDS, []
+    for command in COMMANDS:
+        _measure(command, phrase, WARM_UP_S)
+        results = {seconds: _measure(command, phrase, seconds) for seconds in (short_s, 10 * short_s)}
+        for seconds, (taken_s, mb) in results.items():
+            ratios = f"{seconds / taken_s:.1f}", f"{taken_s / results[short_s][0]:.1f}"
+            rows.append([" ".join(command), f"{seconds / 60:.3g}", f"{taken_s:.1f}", *ratios, f"{mb:.0f}"])
+    return table(f"Stereo at {RATE_HZ} Hz, on one core", HEADER, rows)
+
+
+def _quartet(corpus: Path | None) -> Samples:
+    lines = [playing(source, corpus, PHRASE_S) for source, _ in PLAYERS]
+    rolled = [np.roll(line, number * line.size // len(lines)) for number, line in enumerate(lines)]
+    return (np.transpose(rolled) @ [(left, 1 - left) for _, left in PLAYERS]).astype(np.float32)
+
+
+def _measure(command: tuple[str, ...], phrase: Samples, seconds: float) -> tuple[float, float]:
+    with TemporaryDirectory() as folder:
+        take, samples = Path(folder, "in.wav"), int(seconds * RATE_HZ)
+        with soundfile.SoundFile(take, "w", RATE_HZ, 2, "PCM_16") as file:
+            for start in range(0, samples, len(phrase)):
+                file.write(phrase[: samples - start])
+        watched = [sys.executable, "-c", WATCHER, sys.executable, "-m", "rtsynth", *command, str(take), "-o", folder]
+        began_s = time.perf_counter()
+        peak = subprocess.run(watched, stdout=subprocess.PIPE, check=True, preexec_fn=_keep_to_one_core).stdout
+        return time.perf_counter() - began_s, int(peak) * BYTES_PER_UNIT / 1e6
+
+
+def _keep_to_one_core() -> None:
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
