@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import butter, sosfilt
 
 import rtsynth
 from rtsynth.instruments.notes import hz_to_note, note_to_hz
-from rtsynth.melody import extract, hmm, passes
+from rtsynth.melody import extract, hmm
 from rtsynth.melody.grid import HOP, NOTES, centres
 from rtsynth.melody.hpss import without_steady_sound
 from rtsynth.melody.trend import singing_band
@@ -144,8 +145,8 @@ def test_bad_arguments_are_explained(audio, rate, words):
         rtsynth.extract_melody(audio, rate)
 
 
-def test_the_summation_peaks_at_a_pitch_whose_fundamental_is_missing():
-    time_s = np.arange(RATE_HZ) / RATE_HZ
-    phase = 2 * np.pi * np.cumsum(220 * 2 ** (0.02 * np.sin(35 * time_s))) / RATE_HZ
-    salience = passes.evidence(np.float32(sum(np.sin(k * phase) for k in range(2, 14)))).salience
-    assert np.median(NOTES[salience.argmax(axis=1)]) == pytest.approx(57, abs=0.4)
+def test_a_singer_without_a_fundamental_keeps_the_octave():
+    voice, f0_hz = singer()
+    found = rtsynth.extract_melody(sosfilt(butter(8, 400, "high", fs=RATE_HZ, output="sos"), voice), RATE_HZ)
+    sung = f0_hz[:: RATE_HZ // 50]
+    assert np.mean(cents_off(found.f0_hz[sung > 0], sung[sung > 0]) < 50) > 0.9

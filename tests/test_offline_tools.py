@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from rtsynth.curves import Curve
 from rtsynth.kernels.frame import FRAME
 from rtsynth.overlap import overlapping
-from rtsynth.spectra import at_harmonics, spectra
+from rtsynth.spectra import at_harmonics, peaks, spectra
 from rtsynth.viterbi import best_path
 
 
@@ -39,11 +39,12 @@ def test_pieces_cover_the_stream_once_and_have_their_margins(length, size, margi
 @given(st.floats(80, 1900))
 def test_harmonics_are_read_at_their_amplitudes(f0_hz):
     phase = 2 * np.pi * f0_hz * np.arange(4000) / 16000
-    found = spectra(0.5 * np.sin(phase) + 0.1 * np.sin(3 * phase), 16000, np.array([2000]), 0.064)
+    window = 0.5 * np.sin(phase) + 0.1 * np.sin(3 * phase), 16000, np.array([2000]), 0.064
+    found, summits = spectra(*window), peaks(*window, 2000)
     assert at_harmonics(found, np.array([0]), np.array([f0_hz]), 3)[0] == pytest.approx(
         [0.5, 0, 0.1], rel=0.05, abs=5e-3
     )
-    assert found.peak_hz[0, found.peak_amplitude[0].argmax()] == pytest.approx(f0_hz, abs=0.5)
+    assert summits.hz[0, summits.amplitude[0].argmax()] == pytest.approx(f0_hz, abs=1)
 
 
 def test_a_measured_curve_slides_rests_and_may_be_empty():

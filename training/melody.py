@@ -1,6 +1,7 @@
 """Train the melody's hidden Markov model: python -m training.melody FOLDER (needs PyTorch).
 
-The last singers by name are held out, and the constants of the vote and the voicing were chosen on them.
+The last singers by name are held out, and the vote's constant was chosen on them. Those of the two passes were chosen
+on a sixth of all the training clips.
 """
 
 from __future__ import annotations

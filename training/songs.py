@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter, resample_poly
+from scipy.signal import butter, lfilter, resample_poly, sosfilt
 
 from rtsynth.errors import RtsynthError
 from rtsynth.files.audio import read_audio
@@ -21,6 +21,7 @@ SPEED_SEMITONES = (-4, 6)  # further up than down, as few of the singers go high
 BREAK_FRAMES, BREAK_EDGE_FRAMES = 25, 4  # a gap in the singing this long is backing alone, away from its edges
 BACKING_SHARE, BACKING_DB = 0.6, (-14, -2)  # how many mixes get another song's backing too, and how loudly
 TILT = 0.6  # the most that a one-zero filter dulls or brightens
+THIN_SHARE, THIN_HZ, THIN_ORDER = 0.25, (120, 400), 4  # mixes without their bass, as on a telephone
 HISS_DB = (-70, -20)
 SLIDE_SEMITONES = 1.0  # labels further apart than this are not interpolated
 
@@ -59,6 +60,8 @@ def remixed(song: Song, others: Sequence[np.ndarray], random: np.random.Generato
     level = samples.std()
     if random.random() < BACKING_SHARE:
         samples += _backing(others, samples.size, random) * level * 10 ** (random.uniform(*BACKING_DB) / 20)
+    if random.random() < THIN_SHARE:
+        samples = sosfilt(butter(THIN_ORDER, random.uniform(*THIN_HZ), "high", fs=RATE_HZ, output="sos"), samples)
     samples += random.standard_normal(samples.size) * level * 10 ** (random.uniform(*HISS_DB) / 20)
     samples = prepared(lfilter([1, random.uniform(-TILT, TILT)], 1, samples), RATE_HZ)
     notes = _at(speed * centres(samples) / RATE_HZ, HOP_S * np.arange(song.notes.size), song.notes)

@@ -12,6 +12,7 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+import scipy.linalg  # noqa: F401 (numba multiplies with SciPy's BLAS, which can be limited only once it is loaded)
 from threadpoolctl import threadpool_limits
 
 from rtsynth.cli.progress import progress_bar

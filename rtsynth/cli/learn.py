@@ -8,7 +8,7 @@ import typer
 from rtsynth.sources import SOURCES
 
 RecordingsArgument = Annotated[
-    list[Path], typer.Argument(metavar="RECORDINGS...", help="Files or folders: one player's notes or phrases.")
+    list[Path], typer.Argument(metavar="RECORDINGS", help="Files or folders: one player's notes or phrases.")
 ]
 OutputOption = Annotated[Path, typer.Option("--output", "-o", metavar="PRESET.yaml", help="The preset to write.")]
 NameOption = Annotated[

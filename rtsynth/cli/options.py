@@ -44,7 +44,7 @@ ScoredVoicesOption = Annotated[
 AudioArgument = Annotated[Path, typer.Argument(metavar="IN", help="A recording: WAV, AIFF, FLAC, Ogg or MP3.")]
 RecordingsArgument = Annotated[
     list[Path],
-    typer.Argument(metavar="IN...", help="Recordings: WAV, AIFF, FLAC, Ogg or MP3. Several share the cores."),
+    typer.Argument(metavar="IN", help="Recordings: WAV, AIFF, FLAC, Ogg or MP3. Several share the cores."),
 ]
 ChannelOption = Annotated[
     int | None,

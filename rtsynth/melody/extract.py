@@ -18,7 +18,7 @@ from rtsynth.melody.vote import vote
 from rtsynth.overlap import overlapping
 from rtsynth.spectra import at_harmonics, level_of, spectra
 
-STRETCH_S = 20  # whole seconds, so that a stretch starts on a sample and on a frame at any rate
+STRETCH_S = 40  # whole seconds, so that a stretch starts on a sample and on a frame at any rate
 MARGIN_S = 3  # seen on each side: more than the network and the level reach
 LEVEL_HARMONICS = 8  # hold nearly all of a voice's power; higher ones would add more of the backing than of it
 SILENT = 1e-5  # RMS: under the last bit of a CD

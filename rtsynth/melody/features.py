@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
+from scipy.sparse import csc_array
 
 from rtsynth.instruments.notes import note_to_hz
 from rtsynth.melody.grid import HOP_S, LOWEST_NOTE, NOTES, RATE_HZ, STEPS, centres
@@ -20,6 +21,7 @@ LEVEL_S = 4.0  # levels count against this much of the sound around them
 QUIETEST = 1e-5
 FLOOR = 0.01  # of that level: a log scale begins here
 SCALE = 0.4  # brings the features to about 1
+TILE_FRAMES = 32  # stay in the processor's cache
 SPECTRA = len(MIX_WINDOWS_S) + 1
 COUNT = SPECTRA * len(MULTIPLES) + 1
 
@@ -27,7 +29,7 @@ COUNT = SPECTRA * len(MULTIPLES) + 1
 def bands(samples: np.ndarray, heard: Evidence) -> np.ndarray:
     """[frame, column]: each spectrum on a scale of pitch, then the summation, then a zero. Loudness has no effect."""
     found = [*(spectra(samples, RATE_HZ, centres(samples), window_s) for window_s in MIX_WINDOWS_S), heard.spectra]
-    power = (found[0].magnitude.astype(float) ** 2).sum(axis=1)
+    power = np.einsum("fk,fk->f", found[0].magnitude, found[0].magnitude).astype(float)
     level = np.sqrt(uniform_filter1d(power, round(LEVEL_S / HOP_S)).clip(QUIETEST**2)).astype(np.float32)[:, None]
     scaled = [SCALE * np.log1p(_by_pitch(spectrum) / (FLOOR * level)) for spectrum in found]
     return np.hstack([*scaled, heard.salience, np.zeros_like(level)])
@@ -43,13 +45,15 @@ def columns() -> np.ndarray:
 
 
 def _by_pitch(found: Spectra) -> np.ndarray:
-    return np.sqrt(found.magnitude**2 @ _filters(found.magnitude.shape[1], found.bin_hz))
+    filters = _filters(found.magnitude.shape[1], found.bin_hz)
+    tiles = np.split(found.magnitude, range(TILE_FRAMES, len(found.magnitude), TILE_FRAMES))
+    return np.sqrt(np.vstack([tile**2 @ filters for tile in tiles]))
 
 
 @cache
-def _filters(bins: int, bin_hz: float) -> np.ndarray:
+def _filters(bins: int, bin_hz: float) -> csc_array:
     """[bin, band]: triangles that reach to the next band, or to the next bin if that is further."""
     hz = note_to_hz(BAND_NOTES)
     reach_hz = np.maximum(hz * (2 ** (1 / (12 * STEPS)) - 1), bin_hz)
     triangles = np.maximum(1 - np.abs(bin_hz * np.arange(bins)[:, None] - hz) / reach_hz, 0)
-    return (triangles * np.maximum(hz / TILT_HZ, 1)).astype(np.float32)
+    return csc_array(triangles * np.maximum(hz / TILT_HZ, 1), dtype=np.float32)

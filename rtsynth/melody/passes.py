@@ -14,8 +14,8 @@ from rtsynth.melody.trend import singing_band
 from rtsynth.spectra import Spectra, spectra
 from rtsynth.viterbi import best_path, leap_costs
 
-WINDOW_S = 0.064
-LEAP_COST = 0.1  # a semitone, in the summation's units
+WINDOW_S = 0.096
+LEAP_COST = 0.15  # a semitone, in the summation's units
 OUT_OF_BAND = 100.0  # more than any leap
 
 

@@ -8,7 +8,7 @@ from rtsynth.melody.hmm import Belief
 
 AGREED_SEMITONES = 0.5  # the thesis's, as is the next
 TOO_FAR_SEMITONES = 13.0
-SUPPORT = 0.5  # passes that agree stand only if the third voter gives their pitch this chance
+SUPPORT = 0.97  # the chance that the third voter must give the passes' pitch. Any less lost on held-out singers
 
 
 def thesis_vote(forward: np.ndarray, backward: np.ndarray, third: np.ndarray) -> np.ndarray:
