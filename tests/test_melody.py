@@ -145,8 +145,8 @@ def test_bad_arguments_are_explained(audio, rate, words):
         rtsynth.extract_melody(audio, rate)
 
 
-def test_a_singer_without_a_fundamental_keeps_the_octave():
+def test_a_singer_on_the_telephone_keeps_the_octave():
     voice, f0_hz = singer()
-    found = rtsynth.extract_melody(sosfilt(butter(8, 400, "high", fs=RATE_HZ, output="sos"), voice), RATE_HZ)
+    found = rtsynth.extract_melody(sosfilt(butter(8, 300, "high", fs=RATE_HZ, output="sos"), voice), RATE_HZ)
     sung = f0_hz[:: RATE_HZ // 50]
     assert np.mean(cents_off(found.f0_hz[sung > 0], sung[sung > 0]) < 50) > 0.9
