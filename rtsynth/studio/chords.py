@@ -43,12 +43,10 @@ class Run:
         return self.start + self.hz.size
 
     def continues(self, earlier: Run) -> bool:
-        """Whether the two have the same pitch where they overlap, or on the two sides of a short gap."""
-        if self.start - earlier.stop > BRIDGE_HOPS:
-            return False
+        """Whether the two have the same pitch where they overlap, or on the two sides of the gap between them."""
         span = max(min(self.stop, earlier.stop) - self.start, BLIP_HOPS)
         theirs = earlier.hz[max(min(self.start - earlier.start, earlier.hz.size - span), 0) :][:span]
-        return bool(abs(np.median(self.hz[:span]) / np.median(theirs) - 1) < APART)
+        return bool(abs(_median(self.hz[:span]) / _median(theirs) - 1) < APART)
 
 
 @dataclass
@@ -58,6 +56,10 @@ class Note:
     @property
     def weight(self) -> int:
         return sum(run.hz.size for run in self.runs)
+
+    @property
+    def last(self) -> Run:
+        return max(self.runs, key=lambda run: run.stop)
 
     def span(self) -> tuple[int, int]:
         """Midway between the passes' edges, so that their delays cancel. Empty for a blip."""
@@ -124,13 +126,21 @@ def _runs(frames: np.ndarray, side: int) -> list[Run]:
 
 def _joined(runs: list[Run]) -> list[Note]:
     notes: list[Note] = []
+    recent: list[Note] = []
     for run in sorted(runs, key=lambda run: run.start):
-        same = [note for note in notes if run.continues(max(note.runs, key=lambda other: other.stop))]
-        if same:
+        recent = [note for note in recent if run.start - note.last.stop <= BRIDGE_HOPS]
+        if same := [note for note in recent if run.continues(note.last)]:
             max(same, key=lambda note: note.weight).runs.append(run)
         else:
             notes.append(Note([run]))
+            recent.append(notes[-1])
     return notes
+
+
+def _median(values: np.ndarray) -> float:
+    """For a few values, `np.median` takes ten times as long."""
+    ordered = np.sort(values)
+    return (ordered[ordered.size // 2] + ordered[(ordered.size - 1) // 2]) / 2
 
 
 def _thinned(notes: list[Note], length: int, count: int) -> list[tuple[Note, int, int]]:
