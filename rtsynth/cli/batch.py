@@ -35,6 +35,11 @@ class Job(NamedTuple):
         """An output that all jobs were given: each of several puts its stem before the name."""
         return path if self.is_alone else path.parent / f"{self.stem}-{path.name}"
 
+    def wrote(self, *paths: Path | None) -> str:
+        """Names the input too, where the outputs do not have its stem."""
+        origin = "" if self.stem == self.path.stem else f" from {self.path}"
+        return f"Wrote {', '.join(str(path) for path in paths if path)}{origin}"
+
     def stage(self, share: float) -> Callable[[float], None]:
         return lambda done: self.advance(share * done)
 

@@ -72,6 +72,4 @@ class _Orders:
                 write(found.time_s, found.f0_hz, found.voiced)
             part = Part(found._curve(), self.preset, gains)
             extras.add(arranged(recording, [part], self.settings, self.over_original), {"Melody": part.curve})
-        written = ", ".join(str(path) for path in (table, sound, plot) if path)
-        origin = "" if job.stem == job.path.stem else f" from {job.path}"
-        return f"Wrote {written}{origin}" + ("" if found.voiced.any() else ", but heard no singing.")
+        return job.wrote(table, sound, plot) + ("" if found.voiced.any() else ", but heard no singing.")

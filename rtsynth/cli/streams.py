@@ -119,6 +119,4 @@ class _Orders:
             parts = [Part(*values) for values in zip(found._curves(), self.presets, found.gains, strict=True)]
             lines = {f"Source {number}": part.curve for number, part in enumerate(parts, 1)}
             extras.add(arranged(recording, parts, self.settings), lines)
-        written = ", ".join(str(path) for path in (table, sound, plot) if path)
-        origin = "" if job.stem == job.path.stem else f" from {job.path}"
-        return "\n".join([f"Wrote {written}{origin}", *describe(found), *found.warnings])
+        return "\n".join([job.wrote(table, sound, plot), *describe(found), *found.warnings])

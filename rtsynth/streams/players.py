@@ -10,7 +10,7 @@ import numpy as np
 from rtsynth.curves import REST_STEPS
 from rtsynth.instruments.notes import hz_to_note
 from rtsynth.streams.chords import Chords, find_chords, seating_moves
-from rtsynth.streams.features import Features, fused, shape, side
+from rtsynth.streams.features import COEFFICIENTS, Features, fused
 from rtsynth.streams.pitches import Pitches
 from rtsynth.streams.swarm import Problem, search
 
@@ -28,8 +28,11 @@ def assign(pitches: Pitches, found: Features, sources: int, seed: int, advance: 
         kept = _strongest(pitches, found.level, count)
         here, heard = pitches.pick(kept), found.pick(kept)
         chords, progress = find_chords(here, count), advance if count == sources else lambda share: None
-        chosen = search(problem_of(here, chords, fused(heard)), seed, progress).players.ravel()[chords.cell]
-        if not any(_are_one(here, heard, chosen == a, chosen == b) for a, b in combinations(range(count), 2)):
+        features = fused(heard)
+        chosen = search(problem_of(here, chords, features), seed, progress).players.ravel()[chords.cell]
+        plain = features[:, COEFFICIENTS:]  # without the cepstrum, which can tell a synthesiser's registers apart
+        pairs = combinations(range(count), 2)
+        if not any(_are_one(here, features, plain, chosen == a, chosen == b) for a, b in pairs):
             break
     heights = np.bincount(chosen, np.log(here.f0_hz)) / np.bincount(chosen)
     players = np.full(kept.size, NOBODY)
@@ -54,14 +57,13 @@ def _strongest(pitches: Pitches, level: np.ndarray, count: int) -> np.ndarray:
     return np.argsort(ranked) - np.searchsorted(pitches.time_s, pitches.time_s) < count
 
 
-def _are_one(pitches: Pitches, found: Features, one: np.ndarray, other: np.ndarray) -> bool:
+def _are_one(pitches: Pitches, features: np.ndarray, plain: np.ndarray, one: np.ndarray, other: np.ndarray) -> bool:
     """Two lines are one player's if they seldom sound together, and differ less than each does from itself."""
     if not one.any() or not other.any():
         return True
     if np.intersect1d(pitches.time_s[one], pitches.time_s[other]).size > TOGETHER_SHARE * min(one.sum(), other.sum()):
         return False
-    between, within = _variances(fused(found), one, other)
-    plain = np.hstack([shape(found), side(found)])  # the cepstrum alone can tell a synthesiser's registers apart
+    between, within = _variances(features, one, other)
     return between < DISTINCT * within or _variances(plain, one, other)[0] < LEAST_VARIANCE
 
 
