@@ -2,6 +2,7 @@
 
 MAX_VOICES = 4
 MIDI_NOTES = 128
+A4_NOTE, A4_HZ = 69, 440.0
 MAX_PARTIALS = 96  # a cello's C2 reaches 6 kHz
 TRACKED_PARTIALS = 48  # of the player's own sound
 

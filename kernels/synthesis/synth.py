@@ -49,6 +49,7 @@ SYNTH = record(
     notes=int64,
     note_hops=int64,
     fade_hops=int64,
+    held_hops=int64,  # for this long `frame` stays as it is, while a new analysis finds the note
     vibrato_turns=float64,
 )
 
@@ -110,7 +111,9 @@ def _stroke_noise(table: State, stroke: float, is_legato: bool) -> float:
 
 @realtime
 def _take(synth: State, frame: State, freeze: bool) -> None:
-    if not (freeze and synth.note_hops >= FREEZABLE_HOPS):
+    if synth.held_hops:
+        synth.held_hops -= 1
+    elif not (freeze and synth.note_hops >= FREEZABLE_HOPS):
         copy_frame(frame, synth.frame)
         notes = note_count(frame)
         synth.notes, synth.note_hops = notes, synth.note_hops + 1 if notes and notes == synth.notes else 0

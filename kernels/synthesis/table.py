@@ -9,6 +9,8 @@ from numpy import bool_, float32, int64
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record
 from rtsynth.kernels.dsp.comb import GAINS
 from rtsynth.kernels.sizes import (
+    A4_HZ,
+    A4_NOTE,
     BODY_LOWEST_HZ,
     BODY_STEPS,
     BODY_STEPS_PER_OCTAVE,
@@ -24,7 +26,6 @@ from rtsynth.kernels.sizes import (
 
 _LAYERS = len(TABLE_LEVELS_DB)
 _LAYER_DB = TABLE_LEVELS_DB[1] - TABLE_LEVELS_DB[0]
-_A4_NOTE, _A4_HZ = 69, 440.0
 
 # How a note enters: the log of each partial's gain at first, its noise against the tone, and what a hop leaves of both.
 ENTRY = record(log_gain=(float32, MAX_PARTIALS), noise=float32, kept=float32)
@@ -53,7 +54,7 @@ TABLE = record(
 @realtime
 def look_up(table: State, f0_hz: float, level: float, shape: Samples) -> None:
     """Fill `shape` with the relative amplitudes of the lowest partials at this pitch and RMS level."""
-    row, up = _between(_A4_NOTE + 12.0 * math.log2(f0_hz / _A4_HZ) - TABLE_LOWEST_NOTE, TABLE_NOTES)
+    row, up = _between(A4_NOTE + 12.0 * math.log2(f0_hz / A4_HZ) - TABLE_LOWEST_NOTE, TABLE_NOTES)
     layer, louder = _between((20.0 * math.log10(level + TINY) - TABLE_LEVELS_DB[0]) / _LAYER_DB, _LAYERS)
     soft, loud = table.partials[layer], table.partials[layer + 1]
     for k in range(shape.size):

@@ -7,10 +7,10 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rtsynth.kernels.sizes import A4_HZ, A4_NOTE
+
 Floats = NDArray[np.float64]
 
-A4_NOTE = 69
-A4_HZ = 440.0
 NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 LEAST_AGREEMENT = 0.3  # of pitches on a tuning: 1 for a keyboard, 0 for a siren
 ACCIDENTALS = {"": 0, "#": 1, "b": -1}

@@ -11,9 +11,11 @@ import numpy as np
 
 from rtsynth.files.output import atomic_output
 from rtsynth.instruments.notes import A4_HZ, note_to_hz, tuning_hz
+from rtsynth.kernels.notes.channel import Tone
+from rtsynth.kernels.notes.cutting import GAP_S
+from rtsynth.kernels.notes.protocol import NEUTRAL, NOTE_OFF, NOTE_ON, zone_setup
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_VOICES
-from rtsynth.midi.cutting import GAP_S
-from rtsynth.midi.mpe import NEUTRAL, NOTE_OFF, NOTE_ON, Channel, Event, Tone, tones_of, zone_setup
+from rtsynth.midi.mpe import Event, note_events, tones_of
 from rtsynth.midi.whole_notes import Note, Written, whole_notes
 
 MIDI_SUFFIXES = (".mid", ".midi")
@@ -33,8 +35,7 @@ class MpeWriter:
 
     def write(self, frames: np.ndarray) -> None:
         for voice, batches in enumerate(self._tones):
-            tones = tones_of(frames, voice)
-            batches.append(tones[~np.isnan(tones[:, 1])])
+            batches.append(tones_of(frames, voice))
 
     def save(self, path: Path) -> None:
         voices = [np.concatenate(batches) for batches in self._tones]
@@ -43,19 +44,17 @@ class MpeWriter:
         for voice, tones in enumerate(voices):
             moments = tones[:, [0, 1, 2, -1]] - (0, 12 * np.log2(self.reference_hz / A4_HZ), 0, 0)
             notes = whole_notes(moments, self.written)
-            events += _played(Channel(voice), notes, tones)
+            events += _played(voice, notes, tones)
             self.rows += len(notes)
         _save(path, events)
 
 
-def _played(channel: Channel, notes: list[Note], tones: np.ndarray) -> Iterator[Event]:
+def _played(voice: int, notes: list[Note], tones: np.ndarray) -> Iterator[Event]:
     for note, following in zip(notes, [*notes[1:], None], strict=False):
-        first, *rest = map(Tone._make, tones[note.moments, :-1].tolist())
-        attack_db = tones[note.moments[:ATTACK_HOPS], 2].max()
-        yield from channel.begin(note.key, first._replace(time_s=note.start_s), attack_db)
-        for tone in rest:
-            yield from channel.express(tone)
-        yield from channel.end(following.start_s if following and following.start_s - note.end_s < GAP_S else None)
+        played = tones[note.moments]
+        played[0, 0] = note.start_s
+        end_s = following.start_s if following and following.start_s - note.end_s < GAP_S else played[-1, 0]
+        yield from note_events(voice, note.key, played, played[:ATTACK_HOPS, 2].max(), end_s)
 
 
 def save_notes(path: Path, keys: np.ndarray, starts_s: np.ndarray, ends_s: np.ndarray) -> None:

@@ -8,7 +8,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from rtsynth.midi.cutting import Cutter, Moment
+from rtsynth.engine.compiling import announcing_compilation
+from rtsynth.kernels.base import State, allocate, offline
+from rtsynth.kernels.notes.cutting import CUTTER, Moment, hear, rest
 
 BLIP_S = 0.05  # a shorter note beside another is the way into it, or out of it
 BLIP_SEMITONES = 1.5  # a blip this near is kept as a bend
@@ -48,18 +50,30 @@ def whole_notes(moments: np.ndarray, written: Written | None = None) -> list[Not
 
 
 def _cut(moments: np.ndarray) -> list[list[int]]:
-    cutter, notes, times_s = Cutter(), list[list[int]](), moments[:, 0]
-    for index, moment in enumerate(map(Moment._make, moments.tolist())):
-        if index and moment.time_s - times_s[index - 1] > JOINED_S / 2:
-            cutter.rest(moment.time_s)
-        if (cut := cutter.hear(moment)) and not cut.corrects:
-            first = int(np.searchsorted(times_s, cut.since_s))
+    with announcing_compilation():
+        starts_s, follows = _heard(allocate(CUTTER)[0], np.ascontiguousarray(moments, float))
+    notes, times_s = list[list[int]](), np.ascontiguousarray(moments[:, 0])
+    for index in np.flatnonzero(follows).tolist():
+        if not np.isnan(starts_s[index]):
+            first = int(np.searchsorted(times_s, starts_s[index]))
             while notes and notes[-1] and notes[-1][-1] >= first:
                 notes[-1].pop()
             notes.append(list(range(first, index)))
-        if cutter.follows:
-            notes[-1].append(index)
+        notes[-1].append(index)
     return notes
+
+
+@offline
+def _heard(cutter: State, moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each moment: the start of the note that it made certain, or NaN; and whether it is part of a note."""
+    starts_s, follows = np.full(len(moments), np.nan), np.zeros(len(moments), np.bool_)
+    for index, row in enumerate(moments):
+        if index and row[0] - cutter.sounded_s > JOINED_S / 2:
+            rest(cutter, row[0])
+        if hear(cutter, Moment(row[0], row[1], row[2], row[3])) and not cutter.corrects:
+            starts_s[index] = cutter.began_s
+        follows[index] = cutter.follows
+    return starts_s, follows
 
 
 def _named(moments: np.ndarray, indices: np.ndarray, written: Written | None) -> Note:

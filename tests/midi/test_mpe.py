@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 
 from rtsynth.demo.bowed import bow
 from rtsynth.kernels.frame import FRAME
-from rtsynth.midi.mpe import Encoder, zone_setup
+from rtsynth.kernels.notes.protocol import zone_setup
+from rtsynth.midi.mpe import Encoder
 from tests.rigs.jack import RATE_HZ, Interface, jack_server, running, wait_until
 
 needs_jack = pytest.mark.skipif(not shutil.which("jackd"), reason="needs jackd")

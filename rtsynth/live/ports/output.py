@@ -36,7 +36,7 @@ class _Sender:
     def __init__(self, wanted: str, say: Callable[[str], None], reference_hz: float) -> None:
         self.status, self.has_worked = "MIDI out is unavailable: the MIDI system does not answer. Restart it.", False
         self.answered = threading.Event()
-        self._wanted, self._say, self._reference_hz = wanted, say, reference_hz
+        self._wanted, self._say, self._encoder = wanted, say, Encoder(reference_hz)
         self._batches: queue.Queue[np.ndarray] = queue.Queue(QUEUED_BATCHES)
         self._closing, self._reopened = threading.Event(), threading.Event()
         self._writer = Supervised(
@@ -57,16 +57,15 @@ class _Sender:
         self._feeding.join()
 
     def _feed(self) -> None:
-        encoder = Encoder(self._reference_hz)
         while not self._closing.is_set():
             if self._reopened.is_set():  # a note that is still being played starts again on the new port
                 self._reopened.clear()
-                self._write(encoder.release())
+                self._write(self._encoder.release())
             try:
-                self._write(encoder.encode(self._batches.get(timeout=STALLED_S)))
+                self._write(self._encoder.encode(self._batches.get(timeout=STALLED_S)))
             except queue.Empty:
-                self._write(encoder.release())
-        self._write(encoder.release())
+                self._write(self._encoder.release())
+        self._write(self._encoder.release())
 
     def _write(self, events: list[Event]) -> None:
         for event in events:

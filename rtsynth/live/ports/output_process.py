@@ -14,17 +14,16 @@ import time
 from contextlib import closing, suppress
 
 from rtsynth.errors import RtsynthError
+from rtsynth.kernels.notes.protocol import NEUTRAL, NOTE_OFF, NOTE_ON, SET_UP_AGAIN_S, zone_setup
 from rtsynth.live.ports import systems
 from rtsynth.live.ports.jack_wires import JackWires
 from rtsynth.live.ports.library import CORE_MIDI, JACK, Client, own_port_name, preload
-from rtsynth.midi.mpe import NEUTRAL, NOTE_OFF, NOTE_ON, zone_setup
 
 CLIENT_NAME, PORT_NAME = "rtsynth-mpe", "notes"
 VIRTUAL = "virtual"
 PORT_POLL_S = 0.25  # quicker than a synthesiser can be switched off and on
 DRAIN_S = 0.1  # lets the last note-offs leave before the port closes
 ORPHAN_REPEATS = 4  # JACK may skip cycles, and their MIDI, while it clears away a killed client
-SET_UP_AGAIN_S = 3.0  # of silence, for a DAW that has connected since. Sooner, it could cut off a release
 KIND, CHANNEL = 0xF0, 0x0F  # of a status byte
 
 

@@ -4,10 +4,10 @@ from contextlib import closing
 
 import pytest
 
+from rtsynth.kernels.notes.protocol import zone_setup
 from rtsynth.live.ports import jack_wires, output_process
 from rtsynth.live.ports.input_process import Reader
 from rtsynth.live.ports.output_process import Writer
-from rtsynth.midi.mpe import zone_setup
 from tests.rigs.jack import wait_until
 from tests.rigs.midi import simulate
 
