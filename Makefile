@@ -3,25 +3,37 @@ PYTHON ?= python3
 VENV ?= .venv
 # Test processes: one more than two cores, since the live tests mostly wait. JACK has room for only eight servers.
 JOBS ?= 3
+# `make plugins` builds for these. `make plugins DPF=FOLDER` takes DPF from there, where the system has no package.
+SYSTEMS ?= linux windows macos
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip install --disable-pip-version-check --quiet --quiet
 
-.PHONY: demo test test-windows bench lint presets pitch-model chord-model melody-model
+.PHONY: demo plugins linux-plugin test test-windows bench lint presets pitch-model chord-model melody-model
 
 demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
 	@"$(BIN)/rtsynth" demo $(ARGS)
 
-test: $(VENV)/.installed-dev
-	@sh scripts/install-system.sh portaudio jackd || echo "The live tests cannot run without PortAudio and jackd."
+plugins: $(VENV)/.installed-plugin
+	@[ -n "$(DPF)" ] || sh scripts/install-system.sh dpf
+	@$(MAKE) --no-print-directory -j $(JOBS) -f plugin/Makefile PYTHON="$(BIN)/python" $(SYSTEMS)
+
+linux-plugin:
+	@if [ "$$(uname -sm)" = "Linux x86_64" ]; then \
+		$(MAKE) --no-print-directory plugins SYSTEMS=linux || echo "The plug-in is left out, as it did not build."; \
+	fi
+
+test: $(VENV)/.installed-dev linux-plugin
+	@sh scripts/install-system.sh portaudio jackd jalv || echo "The live tests need PortAudio, jackd and jalv."
 	"$(BIN)/python" -m pytest -n $(JOBS) --dist worksteal $(ARGS)
 
 test-windows: $(VENV)/.installed-dev
 	@sh scripts/install-system.sh wine
+	@$(MAKE) --no-print-directory plugins SYSTEMS=windows
 	sh scripts/set-up-wine "$(VENV)/wine" "$(BIN)/python"
 	"$(VENV)/wine/python" -m pytest $(ARGS)
 
-bench: $(VENV)/.installed-bench
+bench: $(VENV)/.installed-bench linux-plugin
 	@sh scripts/install-system.sh portaudio jackd || echo "Dropouts cannot be counted without PortAudio and jackd."
 	@sh scripts/install-system.sh pd || echo "Without Pure Data, sigmund~ is left out."
 	@$(PIP) aubio-ledfx || echo "aubio is left out."

@@ -4,10 +4,10 @@ set -eu
 
 tree=$(mktemp -d)
 trap 'rm -rf "$tree"' EXIT
-cp -R rtsynth benchmarks training pyproject.toml .importlinter "$tree"
+cp -R rtsynth benchmarks plugin training pyproject.toml .importlinter "$tree"
 cp -R kernels presets "$tree/rtsynth"
 cache=$PWD/.mypy_cache
 cd "$tree"
-PYTHONPATH='' "$1/mypy" --cache-dir "$cache" rtsynth benchmarks training
+PYTHONPATH='' "$1/mypy" --cache-dir "$cache" rtsynth benchmarks plugin training
 PYTHONPATH=$tree "$1/lint-imports" --no-cache >imports.log || { cat imports.log && exit 1; }
 tail -n 1 imports.log

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Install whichever of the named system packages are missing: portaudio, jackd, pd, fluidsynth, soundfonts, wine,
-# pipewire, venv, git, make.
+# pipewire, dpf, jalv, ardour, locales, venv, git, make.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -12,6 +12,8 @@ present() {
         soundfonts) [ -e /usr/share/sounds/sf2/FluidR3_GM.sf2 ] && [ -e /usr/share/sounds/sf3/MuseScore_General_Full.sf3 ] ;;
         wine) has wine && has x86_64-w64-mingw32-ld ;;
         pipewire) has pipewire && has pw-jack ;;
+        dpf) [ -d /usr/share/dpf/distrho ] ;;
+        locales) [ -e /usr/share/i18n/locales/de_DE ] ;;
         venv) "${PYTHON:-python3}" -c 'import ensurepip' 2>/dev/null ;;
         *) has "$1" ;;
     esac
@@ -25,6 +27,7 @@ package() {
         apt-get:soundfonts) echo fluid-soundfont-gm musescore-general-soundfont ;;
         apt-get:wine) echo wine wine64 binutils-mingw-w64-x86-64 ;;
         apt-get:pipewire) echo pipewire-bin pipewire-jack ;;
+        apt-get:dpf) echo dpf-source ;;
         dnf:pd) echo puredata ;;
         apt-get:venv) echo python3-venv ;;
         dnf:jackd) echo jack-audio-connection-kit ;;

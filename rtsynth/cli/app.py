@@ -15,6 +15,7 @@ from rtsynth.cli.latency import latency
 from rtsynth.cli.learn import learn
 from rtsynth.cli.melody import melody
 from rtsynth.cli.play import play
+from rtsynth.cli.plugin import plugin
 from rtsynth.cli.presets import presets
 from rtsynth.cli.render import render
 from rtsynth.cli.streams import streams
@@ -44,3 +45,4 @@ app.callback(invoke_without_command=True)(play)
 COMMANDS = (demo, devices, doctor, latency, presets, controls, render, synth, track, align, melody, streams, learn)
 for command in COMMANDS:
     app.command(cls=Command)(command)
+app.add_typer(plugin)

@@ -61,6 +61,10 @@ class Control:
     whole: bool = False  # a controller moves it in whole units
 
     @property
+    def is_switch(self) -> bool:
+        return self.curve is _switch
+
+    @property
     def span(self) -> str:
         return f"{self.lowest:g} to {self.highest:g} {self.unit}".rstrip()
 

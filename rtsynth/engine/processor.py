@@ -19,7 +19,7 @@ from rtsynth.errors import RtsynthError
 from rtsynth.instruments.library import find_preset
 from rtsynth.instruments.table import build_table
 from rtsynth.kernels import callback, controls, engine, sizes
-from rtsynth.kernels.base import allocate
+from rtsynth.kernels.base import State, allocate
 from rtsynth.kernels.frame import FRAME
 from rtsynth.kernels.lockfree import rings
 
@@ -54,15 +54,10 @@ class Processor:
         self.stereo = stereo  # sound then comes out shaped (samples, 2)
         self._attach(allocate(engine.ENGINE), allocate(callback.HOST))
         self.link = CallbackLink(self._hosts, self._address, rate_hz)
-        self._targets[controls.ON] = 1.0
-        self.values: dict[str, float] = {}  # every control's setting, in the player's units
-        defaults = {name: control.default for name, control in CONTROLS.items()}
-        for name, value in (defaults | dict(settings or {})).items():
+        power_on(self._state)
+        self.values = {name: float(control.default) for name, control in CONTROLS.items()}  # in the player's units
+        for name, value in (settings or {}).items():
             self.set(name, value)
-        self.expect({})
-        fill(self._state.knowledge.judge, load(PITCH_MODEL))
-        fill(self._state.knowledge.chords.judge, load(CHORD_MODEL))
-        rings.prepare_mailbox(self._state.tables)
         with announcing_compilation(ENGINE):
             self.set_preset(preset)
             self.reset()
@@ -162,6 +157,16 @@ class Processor:
         self._memory, self._hosts = memory.view(np.recarray), hosts
         self._state, self._address = self._memory[0], memory.ctypes.data
         self._targets = self._state.controls.target
+
+
+def power_on(state: State) -> None:
+    """Give a zeroed ENGINE its default controls, and all else that no rate, source or preset decides."""
+    for name, control in CONTROLS.items():
+        state.controls.target[_CONTROL_INDEX[name]] = control.to_kernel(control.default)
+    state.controls.target[controls.ON], state.knowledge.chords.tuning_hz = 1.0, CONCERT_A_HZ
+    fill(state.knowledge.judge, load(PITCH_MODEL))
+    fill(state.knowledge.chords.judge, load(CHORD_MODEL))
+    rings.prepare_mailbox(state.tables)
 
 
 def _check_sizes(rate_hz: int, voices: int) -> None:

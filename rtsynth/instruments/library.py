@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+from collections.abc import Iterable
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -47,8 +48,21 @@ def preset_names() -> list[str]:
 
 def programs() -> dict[int, str]:
     """Names by MIDI program number. A faulty file keeps its place, so that a typo renumbers nothing."""
+    return _numbered(_files_in(user_folder()))
+
+
+def built_in_programs() -> dict[int, str]:
+    return _numbered(())
+
+
+def built_in_preset(name: str) -> Preset:
+    """Even where the user has one of the same name."""
+    return _load_as(name, _built_in()[name])
+
+
+def _numbered(own_names: Iterable[str]) -> dict[int, str]:
     first = [name for name in _built_in() if name not in LATER_PRESETS]
-    numbered = dict(enumerate(dict.fromkeys([*first, *_files_in(user_folder())]), 1))
+    numbered = dict(enumerate(dict.fromkeys([*first, *own_names]), 1))
     return numbered | dict(enumerate(LATER_PRESETS, max(FIRST_LATER_PROGRAM, len(numbered) + 1)))
 
 

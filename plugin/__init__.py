@@ -1,0 +1,1 @@
+"""Builds the plug-in from the kernels: `make plugins`. Not installed."""

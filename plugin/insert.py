@@ -1,0 +1,183 @@
+"""The engine as a stereo insert: the plug-in's one kernel, which is to a host what `kernels.callback` is to PortAudio.
+
+The wrapper fills the DESK, calls `play`, and reads the sound and the MIDI from the same place.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy import bool_, float32, float64, int64
+
+from plugin.parameters import RIGHT_SHARES, SYMBOLS
+from rtsynth.engine.controls import CONTROLS
+from rtsynth.kernels import controls
+from rtsynth.kernels.base import Kernel, Samples, State, realtime, record
+from rtsynth.kernels.dsp.vectors import copy
+from rtsynth.kernels.engine import ENGINE, process
+from rtsynth.kernels.frame import FRAME, copy_frame, note_count
+from rtsynth.kernels.lockfree.atomics import record_at
+from rtsynth.kernels.notes.channel import OUTBOX, send
+from rtsynth.kernels.notes.mpe import MPE, encode, release
+from rtsynth.kernels.notes.protocol import SET_UP_AGAIN_S, zone_setup
+from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP
+from rtsynth.kernels.synthesis.synth import change_preset
+
+FADE_S = 0.02  # into and out of bypass, and between the inputs
+HOLD_HOPS = round(0.15 * HOP_RATE_HZ)  # a new source or number of voices finds even a bass's chord by then
+SET_UP_AGAIN_HOPS = round(SET_UP_AGAIN_S * HOP_RATE_HZ)
+BYPASS, INPUT, MIDI_OUT, REFERENCE = map(SYMBOLS.index, ("bypass", "input", "midi_out", "reference"))
+_RIGHT_SHARES = np.array(list(RIGHT_SHARES.values()))
+_SET_UP = np.array([list(message) for message in zone_setup()])
+
+DESK = record(
+    asked=(float32, len(SYMBOLS)),  # the parameters, in the player's units
+    left=(float32, MAX_HOP),  # in, and then out
+    right=(float32, MAX_HOP),
+    outbox=OUTBOX,
+    size=int64,
+    room=int64,  # the most that `size` may be next: up to the end of the hop, so that each frame is seen
+    silences=int64,
+    is_dry=bool_,  # there is no engine for the host's rate
+    has_new_engine=bool_,  # news of what the wrapper has loaded, which `play` clears
+    has_new_analysis=bool_,
+    has_new_preset=bool_,
+)
+INSERT = record(
+    desk=DESK,
+    engine=ENGINE,
+    mpe=MPE,
+    no_frame=FRAME,
+    heard=(float32, MAX_HOP),
+    middle=(float32, MAX_HOP),
+    side=(float32, MAX_HOP),
+    obeyed=(float32, len(SYMBOLS)),
+    right_share=float64,
+    bypass_share=float64,
+    set_up_in_hops=int64,
+)
+ENGINE_OFFSET = INSERT.fields["engine"][1]
+
+
+@realtime
+def play(address: int) -> None:
+    insert = record_at(address, INSERT)
+    desk, path = insert.desk, insert.engine.path
+    left, right = desk.left[: desk.size], desk.right[: desk.size]
+    desk.outbox.count = 0
+    _obey(insert)
+    _scrub(left)
+    _scrub(right)
+    if desk.size and not desk.is_dry:
+        _listen(insert, left, right)
+        process(address + ENGINE_OFFSET, insert.heard[: desk.size], insert.middle[:], insert.side[:])
+        _speak(insert, left, right)
+        if path.filled == 0:
+            _send_notes(insert)
+    desk.room = MAX_HOP if desk.is_dry else path.hop_samples - path.filled
+
+
+@realtime
+def _obey(insert: State) -> None:
+    desk, engine = insert.desk, insert.engine
+    for index in range(desk.asked.size):
+        if desk.has_new_engine or desk.asked[index] != insert.obeyed[index]:
+            insert.obeyed[index] = desk.asked[index]
+            _set_target(engine.controls.target[:], index, float64(desk.asked[index]))
+    engine.controls.silences += desk.silences
+    if desk.has_new_engine:
+        _start(insert)
+    if desk.has_new_analysis:
+        copy_frame(insert.no_frame, engine.path.frame)
+        engine.path.synth.held_hops = HOLD_HOPS
+    if desk.has_new_preset:
+        change_preset(engine.path.synth)
+    desk.silences, desk.has_new_engine, desk.has_new_analysis, desk.has_new_preset = 0, False, False, False
+
+
+@realtime
+def _start(insert: State) -> None:
+    """Nothing glides from its default, or a muted project would open with a blip."""
+    asked = insert.desk.asked
+    copy(insert.engine.controls.target[:], insert.engine.controls.value[:])
+    insert.right_share, insert.bypass_share = _RIGHT_SHARES[int(asked[INPUT])], asked[BYPASS]
+    insert.set_up_in_hops = 0
+    release(insert.mpe, insert.desk.outbox)
+
+
+@realtime
+def _scrub(samples: Samples) -> None:
+    for n in range(samples.size):
+        samples[n] = samples[n] if abs(samples[n]) < math.inf else 0.0
+
+
+@realtime
+def _listen(insert: State, left: Samples, right: Samples) -> None:
+    wanted, step = _RIGHT_SHARES[int(insert.desk.asked[INPUT])], 1.0 / (FADE_S * insert.engine.path.rate_hz)
+    share = insert.right_share
+    for n in range(left.size):
+        share = _toward(share, wanted, step)
+        insert.heard[n] = _blend(left[n], right[n], share)
+    insert.right_share = share
+
+
+@realtime
+def _speak(insert: State, left: Samples, right: Samples) -> None:
+    """The engine listens on in bypass, so it comes back in the middle of a note, with no stale tail."""
+    wanted, step = insert.desk.asked[BYPASS], 1.0 / (FADE_S * insert.engine.path.rate_hz)
+    share = insert.bypass_share
+    for n in range(left.size):
+        share = _toward(share, wanted, step)
+        left[n] = _blend(insert.middle[n] + insert.side[n], left[n], share)
+        right[n] = _blend(insert.middle[n] - insert.side[n], right[n], share)
+    insert.bypass_share = share
+    _scrub(left)
+    _scrub(right)
+
+
+@realtime
+def _toward(value: float, wanted: float, step: float) -> float:
+    return min(max(wanted, value - step), value + step)
+
+
+@realtime
+def _blend(first: float, second: float, share: float) -> float:
+    """Exactly one or the other at the ends, which it leaves and reaches without a corner."""
+    eased = share * share * (3.0 - 2.0 * share)
+    return first if share == 0.0 else second if share == 1.0 else first + eased * (float64(second) - first)
+
+
+@realtime
+def _send_notes(insert: State) -> None:
+    asked, outbox, frame = insert.desk.asked, insert.desk.outbox, insert.engine.path.frame
+    if asked[BYPASS] or not asked[MIDI_OUT]:
+        release(insert.mpe, outbox)
+        insert.set_up_in_hops = 0
+        return
+    if insert.set_up_in_hops == 0:
+        for index in range(len(_SET_UP)):
+            send(outbox, frame.time_s, _SET_UP[index, 0], _SET_UP[index, 1], _SET_UP[index, 2])
+    encode(insert.mpe, frame, float64(asked[REFERENCE]), outbox)
+    insert.set_up_in_hops = SET_UP_AGAIN_HOPS if outbox.count or note_count(frame) else insert.set_up_in_hops - 1
+
+
+def _target_setter(symbols: list[str]) -> Kernel:
+    """A kernel that converts a parameter with its control's own `to_kernel`, which is compiled into it."""
+    if not symbols:
+        return realtime(lambda targets, index, value: None)
+    convert = CONTROLS[symbols[0]].to_kernel
+    alike = [symbol for symbol in symbols if CONTROLS[symbol].to_kernel is convert]
+    slots = np.array([controls.NAMES.index(symbol) if symbol in alike else -1 for symbol in SYMBOLS])
+    compiled = float if convert is float else realtime(convert)
+    others = _target_setter([symbol for symbol in symbols if symbol not in alike])
+
+    def set_target(targets: Samples, index: int, value: float) -> None:
+        if slots[index] >= 0:
+            targets[slots[index]] = compiled(value)
+        others(targets, index, value)
+
+    return realtime(set_target)
+
+
+_set_target = _target_setter([symbol for symbol in SYMBOLS if symbol in CONTROLS])

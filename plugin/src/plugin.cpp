@@ -1,0 +1,193 @@
+// The plug-in as DPF sees it: parameters, state, MIDI and buffers. All sound is made by the kernel in plugin/insert.py.
+
+#include "DistrhoPlugin.hpp"
+#include "DistrhoPluginUtils.hpp"
+#include "extra/Base64.hpp"
+#include "insert.hpp"
+#include "settings.hpp"
+
+namespace rtsynth {
+
+using namespace DISTRHO;
+
+class Revoicer : public Plugin {
+public:
+    // A dummy instance only describes the plug-in, and must not write this computer's presets into the bundle.
+    Revoicer() : Plugin(PARAMETER_COUNT, 0, 1), presets(isDummyInstance() ? "" : ownFolder()) {}
+
+protected:
+    const char* getLabel() const override { return DISTRHO_PLUGIN_NAME; }
+    const char* getMaker() const override { return DISTRHO_PLUGIN_NAME; }
+    const char* getDescription() const override { return "Play a bowed string and hear another instrument"; }
+    const char* getLicense() const override { return "MIT"; }
+    uint32_t getVersion() const override { return d_version(VERSION[0], VERSION[1], VERSION[2]); }
+    int64_t getUniqueId() const override { return d_cconst('R', 't', 'S', 'y'); }
+
+    void initAudioPort(bool isInput, uint32_t index, AudioPort& port) override {
+        port.groupId = kPortGroupStereo;
+        Plugin::initAudioPort(isInput, index, port);
+    }
+
+    void initParameter(uint32_t index, Parameter& parameter) override {
+        if (index == BYPASS) return parameter.initDesignation(kParameterDesignationBypass);
+        const Spec& spec = SPECS[index];
+        parameter.symbol = spec.symbol;
+        parameter.name = parameter.shortName = spec.name;
+        parameter.description = spec.description;
+        parameter.unit = spec.unit;
+        parameter.ranges = ParameterRanges(spec.initial, spec.lowest, spec.highest);
+        parameter.hints = index == STATUS ? kParameterIsOutput : kParameterIsAutomatable;
+        if (spec.isWhole) parameter.hints |= kParameterIsInteger;
+        if (spec.isWhole && spec.highest == 1) parameter.hints |= kParameterIsBoolean;
+        if (spec.labels[0]) list(spec, parameter.enumValues);
+        if (index == PRESET) {
+            presetList = parameter.enumValues.values;
+            namePresets();
+        }
+    }
+
+    float getParameterValue(uint32_t index) const override {
+        return index == STATUS ? float(status()) : settings.value(index);
+    }
+
+    void setParameterValue(uint32_t index, float value) override {
+        if (index >= PARAMETER_COUNT || index == STATUS) return;
+        if (settings.set(index, value, !isLv2) && !awaitsPorts) stateStatus = PLAYING;
+    }
+
+    void initState(uint32_t, State& state) override {
+        state.key = state.label = "state";
+        state.hints = kStateIsBase64Blob | kStateIsOnlyForDSP;
+    }
+
+    // A state that could not be read is saved again as it came, until the player changes something.
+    String getState(const char*) const override {
+        if (stateStatus != PLAYING) return unread;
+        const std::string body = settings.saved() + presets.saved(settings.value(PRESET));
+        const std::string packed = header(body) + body;
+        return String::asBase64(packed.data(), packed.size());
+    }
+
+    void setState(const char*, const char* text) override {
+        const std::vector<uint8_t> decoded = d_getChunkFromBase64String(text);
+        const Bytes packed(reinterpret_cast<const char*>(decoded.data()), decoded.size());
+        const Entries state = unpack(packed);
+        const bool isRead = !state.empty() && presets.restore(state);
+        if (!isRead) presets.restore({});
+        settings.restore(isRead ? state : Entries());
+        namePresets();
+        unread = isRead ? "" : text;
+        awaitsPorts = isLv2;
+        stateStatus = isRead || !*text ? PLAYING : isNewer(packed) ? NEWER_STATE : DAMAGED_STATE;
+    }
+
+    void activate() override { insert.restart(getSampleRate()); }
+
+    void run(const float** inputs, float** outputs, uint32_t frames, const MidiEvent* events, uint32_t count) override {
+        awaitsPorts = false;
+        uint32_t done = 0;
+        for (const MidiEvent* event = events; event < events + count; ++event) {
+            if (event->frame > done) done = play(inputs, outputs, done, std::min(event->frame, frames));
+            obey(*event);
+        }
+        play(inputs, outputs, done, frames);
+    }
+
+private:
+    static bool isFormat(const char* name) { return std::strcmp(getPluginFormatName(), name) == 0; }
+
+    static void list(const Spec& spec, ParameterEnumerationValues& choices) {
+        choices.count = spec.highest + 1;
+        choices.restrictedMode = true;
+        choices.values = new ParameterEnumerationValue[choices.count];
+        for (int value = 0; value < choices.count; ++value) {
+            choices.values[value] = ParameterEnumerationValue(value, spec.labels[value]);
+        }
+    }
+
+    // DPF can give a VST3 host only ASCII.
+    void namePresets() {
+        const auto isShown = [anyText = !isFormat("VST3")](unsigned char letter) { return anyText || letter < 0x80; };
+        for (int place = 0; place < PLACES; ++place) {
+            const Preset* preset = presets.at(place);
+            const bool isNamed = preset && std::all_of(preset->name.begin(), preset->name.end(), isShown);
+            presetList[place].label = isNamed ? preset->name.c_str() : SPECS[PRESET].labels[place];
+        }
+    }
+
+    Status status() const {
+        if (!Insert::playsAt(getSampleRate())) return BAD_RATE;
+        return stateStatus != PLAYING ? stateStatus.load() : presets.statusOf(settings.value(PRESET));
+    }
+
+    // A host may give the same buffer as input and as output, so all sound goes through the desk.
+    uint32_t play(const float** inputs, float** outputs, uint32_t start, uint32_t end) {
+        if (start == end) return end;
+        Desk& desk = insert.desk;
+        for (int index = 0; index < PARAMETER_COUNT; ++index) desk.asked[index] = settings.value(index);
+        insert.load(presets.choose(desk.asked[PRESET]));
+        if (desk.has_new_engine) playPiece(start, 0);  // which finds `room`
+        while (start < end) {
+            const uint32_t size = std::min<int64_t>(end - start, desk.room);
+            std::copy_n(inputs[0] + start, size, desk.left);
+            std::copy_n(inputs[1] + start, size, desk.right);
+            playPiece(start + size - 1, size);
+            std::copy_n(desk.left, size, outputs[0] + start);
+            std::copy_n(desk.right, size, outputs[1] + start);
+            start += size;
+        }
+        return end;
+    }
+
+    void playPiece(uint32_t lastFrame, uint32_t size) {
+        insert.play(size);
+        const DeskOutbox& outbox = insert.desk.outbox;
+        for (const auto* event = outbox.events; event < outbox.events + outbox.count; ++event) {
+            const uint8_t* data = event->message;
+            writeMidiEvent({lastFrame, event->length, {data[0], data[1], data[2], 0}, nullptr});
+        }
+    }
+
+    void obey(const MidiEvent& event) {
+        const int kind = event.data[0] & 0xF0, first = event.data[1];
+        const int second = kind == PROGRAM_CHANGE ? 0 : event.data[2];
+        const bool isWhole = event.size == 3 || (event.size == 2 && kind == PROGRAM_CHANGE);
+        if (!isWhole || (first | second) & 0x80) return;
+        if (kind == CONTROL_CHANGE) obeyController(first, second);
+        if (kind == PITCH_BEND) move(BEND, BENDS[first | second << 7]);
+        if (kind == PROGRAM_CHANGE && PLACE_OF_PROGRAM[first] != NONE && presets.at(PLACE_OF_PROGRAM[first])) {
+            move(PRESET, PLACE_OF_PROGRAM[first]);
+        }
+    }
+
+    void obeyController(int number, int position) {
+        if (std::count(std::begin(SILENCE_CCS), std::end(SILENCE_CCS), number)) {
+            move(FREEZE, 0);
+            ++insert.desk.silences;
+        } else if (number == RESET_CC) {
+            for (const int index : PERFORMANCE_CONTROLS) move(index, settings.atRest(index));
+        } else if (CONTROLLERS[number].parameter != NONE) {
+            move(CONTROLLERS[number].parameter, CONTROLLERS[number].values[position]);
+        }
+    }
+
+    void move(int index, float value) {
+        if (value == settings.value(index)) return;
+        settings.move(index, value);
+        stateStatus = PLAYING;
+        if (!isLv2) requestParameterValueChange(index, value);
+    }
+
+    const bool isLv2 = isFormat("LV2");
+    Presets presets;
+    Settings settings;
+    Insert insert;
+    ParameterEnumerationValue* presetList = nullptr;  // DPF's own
+    String unread;
+    std::atomic<Status> stateStatus{PLAYING};
+    std::atomic<bool> awaitsPorts{false};  // after a state, an LV2's ports are read again: that is not the player
+};
+
+}  // namespace rtsynth
+
+DISTRHO::Plugin* DISTRHO::createPlugin() { return new rtsynth::Revoicer; }

@@ -1,0 +1,138 @@
+// One instance's presets by place: built in, from the user's folder, or from the project, which outranks both.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <filesystem>
+#include <fstream>
+#include <list>
+
+#include "packing.hpp"
+
+namespace rtsynth {
+
+constexpr size_t LARGEST_PRESET_BYTES = 1 << 20;  // six times a real one
+
+// Never changed once made, so the audio thread may read it while a project loads.
+struct Preset {
+    const std::string packed;
+    std::string name;
+    const char* fields[std::size(RATES_HZ)][std::size(TABLE_FIELDS)];
+    bool isWhole = true;
+
+    explicit Preset(Bytes bytes) : packed(bytes) {
+        Entries entries = unpack(packed);
+        name = entries["name"];
+        for (size_t rate = 0; rate < std::size(RATES_HZ); ++rate) {
+            for (size_t index = 0; index < std::size(TABLE_FIELDS); ++index) {
+                const Field& field = TABLE_FIELDS[index];
+                const std::string atRate = field.name + ("@" + std::to_string(RATES_HZ[rate]));
+                const Bytes data = entries[entries.count(atRate) ? atRate : field.name];
+                fields[rate][index] = data.data();
+                isWhole &= data.size() == field.size;
+            }
+        }
+    }
+};
+
+// By the same rule as rtsynth/daw/shelf.py. Empty if there is no home.
+inline std::filesystem::path ownFolder() {
+#ifdef _WIN32
+    const wchar_t* settings = _wgetenv(L"LOCALAPPDATA");
+#else
+    const char* settings = std::getenv("XDG_CONFIG_HOME");
+#endif
+    if (settings && *settings) return std::filesystem::path(settings) / "rtsynth/plugin";
+    const char* home = std::getenv("HOME");
+#ifdef __APPLE__
+    return home ? std::filesystem::path(home) / "Library/Application Support/rtsynth/plugin" : "";
+#else
+    return home ? std::filesystem::path(home) / ".config/rtsynth/plugin" : "";
+#endif
+}
+
+class Presets {
+public:
+    explicit Presets(const std::filesystem::path& folder) {
+        faults.fill(EMPTY_PRESET);
+        const Bytes builtIn(reinterpret_cast<const char*>(BUILT_IN_PRESETS), sizeof BUILT_IN_PRESETS);
+        for (const auto& [place, packed] : unpack(builtIn)) installed[std::stoi(place)] = keep(packed);
+        for (const Slot& slot : SLOTS) {
+            if (!folder.empty()) install(slot.place, folder / slot.fileName);
+        }
+        restore({});
+    }
+
+    const Preset* at(int place) const { return places[place]; }
+    Status statusOf(int place) const { return at(place) ? PLAYING : faults[place]; }
+
+    // For the audio thread. An empty place leaves the last preset playing.
+    const Preset* choose(int place) {
+        for (const int candidate : {place, playing.load(), FIRST_PLACE}) {
+            if (const Preset* preset = at(candidate)) {
+                playing = candidate;
+                isUsed[candidate] = true;
+                return preset;
+            }
+        }
+        return installed[FIRST_PLACE];
+    }
+
+    // Every preset that has been played, since automation may return to it.
+    std::string saved(int chosenPlace) const {
+        std::string body = entry("playing", bytesOf(int32_t(playing)));
+        for (int place = 0; place < PLACES; ++place) {
+            if (at(place) && (isUsed[place] || place == chosenPlace)) body += entry(key(place), at(place)->packed);
+        }
+        return body;
+    }
+
+    // Changes nothing, and returns false, if any preset in `state` is not whole.
+    bool restore(Entries state) {
+        auto restored = installed;
+        for (int place = 0; place < PLACES; ++place) {
+            if (state.count(key(place)) && !(restored[place] = keep(state[key(place)]))) return false;
+        }
+        for (int place = 0; place < PLACES; ++place) {
+            places[place] = restored[place];
+            isUsed[place] = state.count(key(place));
+        }
+        int32_t place = FIRST_PLACE;
+        take(state["playing"], place);
+        playing = std::clamp(place, 0, PLACES - 1);
+        return true;
+    }
+
+private:
+    static constexpr int FIRST_PLACE = int(SPECS[PRESET].initial);
+    static std::string key(int place) { return "preset." + std::to_string(place); }
+
+    void install(int place, const std::filesystem::path& path) {
+        std::error_code ignored;
+        if (!std::filesystem::is_regular_file(path, ignored)) return;
+        std::ifstream file(path, std::ios::binary);
+        std::string packed(LARGEST_PRESET_BYTES, '\0');
+        packed.resize(file.read(packed.data(), packed.size()).gcount());
+        installed[place] = keep(packed);
+        faults[place] = isNewer(packed) ? NEWER_PRESET : DAMAGED_PRESET;
+    }
+
+    // Null unless it is whole. It then lasts as long as the instance, since the audio thread may be reading it.
+    const Preset* keep(Bytes packed) {
+        for (const Preset& preset : kept) {
+            if (preset.packed == packed) return &preset;
+        }
+        if (kept.emplace_back(packed).isWhole) return &kept.back();
+        kept.pop_back();
+        return nullptr;
+    }
+
+    std::list<Preset> kept;
+    std::array<const Preset*, PLACES> installed{};
+    std::array<Status, PLACES> faults;
+    std::array<std::atomic<const Preset*>, PLACES> places{};
+    std::array<std::atomic<bool>, PLACES> isUsed{};
+    std::atomic<int> playing{FIRST_PLACE};
+};
+
+}  // namespace rtsynth

@@ -1,0 +1,57 @@
+"""A preset as the plug-in stores it, in its own files and in a project. docs/plugin.md describes the format."""
+
+from __future__ import annotations
+
+import struct
+import zlib
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from rtsynth.instruments.preset import Preset
+from rtsynth.instruments.table import build_table
+
+FORMAT = 1
+MAGIC = b"rtsynth\0"
+RATES_HZ = (44_100, 48_000, 88_200, 96_000, 176_400, 192_000)
+_HEADER = struct.Struct(f"<{len(MAGIC)}sII")  # the magic, the format, and the CRC-32 of the rest
+_LENGTH = struct.Struct("<I")
+
+
+def pack(entries: Mapping[str, bytes]) -> bytes:
+    pieces = (piece for name, data in entries.items() for piece in (name.encode(), data))
+    body = b"".join(_LENGTH.pack(len(piece)) + piece for piece in pieces)
+    return _HEADER.pack(MAGIC, FORMAT, zlib.crc32(body)) + body
+
+
+def unpack(packed: bytes) -> dict[str, bytes] | None:
+    """None if it is damaged, or in another format."""
+    body = packed[_HEADER.size :]
+    if not packed.startswith(_HEADER.pack(MAGIC, FORMAT, zlib.crc32(body))):
+        return None
+    pieces, at = [], 0
+    while at + _LENGTH.size <= len(body):
+        start = at + _LENGTH.size
+        at = start + _LENGTH.unpack_from(body, at)[0]
+        pieces.append(body[start:at])
+    return {name.decode(errors="replace"): data for name, data in zip(pieces[::2], pieces[1::2], strict=False)}
+
+
+def pack_preset(preset: Preset) -> bytes:
+    """Each field of its table by name, or as NAME@RATE where it depends on the sample rate."""
+    tables = [build_table(preset, rate_hz) for rate_hz in RATES_HZ]
+    entries = {"name": preset.name.encode(), "credit": preset.credit.encode()}
+    for name, offset, size in fields(tables[0].dtype):
+        versions = [table.tobytes()[offset : offset + size] for table in tables]
+        by_rate = {f"{name}@{rate_hz}": version for rate_hz, version in zip(RATES_HZ, versions, strict=True)}
+        entries |= by_rate if len(set(versions)) > 1 else {name: versions[0]}
+    return pack(entries)
+
+
+def fields(layout: np.dtype, prefix: str = "", start: int = 0) -> Iterator[tuple[str, int, int]]:
+    """The dotted name, the offset and the size in bytes of each number or array in a record."""
+    for name, (kind, offset, *_) in (layout.fields or {}).items():
+        if kind.names:
+            yield from fields(kind, f"{prefix}{name}.", start + offset)
+        else:
+            yield prefix + name, start + offset, kind.itemsize
