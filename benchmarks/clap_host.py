@@ -112,9 +112,13 @@ class Clap:
         self._stop()
         self._start(rate_hz)
 
-    def close(self) -> None:
+    def __del__(self) -> None:
         self._stop()
         self._plugin.destroy(self._address)
+
+    def drop_events(self) -> None:
+        """From now on, and without entering Python, as a real host would not."""
+        self._out_events.push = c.cast(c.CDLL(None).abs, _Give)  # any C function that leaves its arguments alone
 
     def _info(self, index: int) -> Any:
         info = Info()

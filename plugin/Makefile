@@ -18,7 +18,8 @@ FORMAT_clap := CLAP
 FORMAT_lv2 := LV2
 # A host must see only the entry points, or two plug-ins could mix up their C++ libraries.
 # Zig leaves exit handlers behind when a library is unloaded, and they would crash the host: so it stays loaded.
-LINK_linux = -Wl,-z,nodelete -Wl,--no-undefined -Wl,--version-script=$(DPF)/utils/symbols/$(subst lv2,lv2-dsp,$*).version
+# Without Zig's runtime, the arithmetic is the system's, which is quicker and the same as `rtsynth.Engine`'s.
+LINK_linux = -rtlib=none -Wl,-z,nodelete -Wl,--no-undefined -Wl,--version-script=$(DPF)/utils/symbols/$(subst lv2,lv2-dsp,$*).version
 
 RUN := "$(PYTHON)" -m
 CXX = $(RUN) ziglang c++ -target $(TARGET_$(SYSTEM)) -std=c++17 -O2 -DNDEBUG -fPIC -fvisibility=hidden \
@@ -55,8 +56,8 @@ $(PARTS)/$1/wrapper.o: $(wildcard plugin/src/*) $(PARTS)/generated.hpp $(FRAMEWO
 $(PARTS)/$1/format-%.o: plugin/src/DistrhoPluginInfo.h $(FRAMEWORK)
 	@mkdir -p $$(@D) && $$(CXX) -w -DDISTRHO_PLUGIN_TARGET_$$(FORMAT_$$*) -c $(PARTS)/distrho/DistrhoPluginMain.cpp -o $$@
 
-$(PARTS)/$1/%.library: $(VARIANTS_$1:%=$(PARTS)/$1/kernel-%.o) $(PARTS)/$1/wrapper.o $(PARTS)/$1/format-%.o
-	@$$(CXX) -w -shared -s $$(LINK_$1) $$^ -o $$@
+$(PARTS)/$1/%.library: $(VARIANTS_$1:%=$(PARTS)/$1/kernel-%.o) $(PARTS)/$1/wrapper.o $(PARTS)/$1/format-%.o plugin/Makefile
+	@$$(CXX) -w -shared -s $$(LINK_$1) $$(filter %.o,$$^) -o $$@
 
 $(OUT)/$1/NOTICES.txt: $(FORMATS_$1:%=$(PARTS)/$1/%.library) plugin/bundles.py
 	@$(RUN) plugin.bundles $1 $(PARTS)/$1 "$(DPF)" $$(@D) >/dev/null

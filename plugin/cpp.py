@@ -29,14 +29,19 @@ def embedded(name: str, file_name: str) -> str:
     return f'alignas(64) static const unsigned char {name}[] = {{\n#embed "{file_name}"\n}};'
 
 
+def offset(layout: np.dtype, field: str, *inner: str) -> int:
+    assert layout.fields
+    return layout.fields[field][1] + (offset(layout[field], *inner) if inner else 0)
+
+
 def struct(name: str, layout: np.dtype) -> Iterator[str]:
     """With checks that the compiler lays it out as NumPy does."""
     members, checks = [], [f"sizeof({name}) == {layout.itemsize}"]
-    for field, (kind, offset, *_) in (layout.fields or {}).items():
-        inner = name + field.capitalize()
+    for field in layout.names or ():
+        kind, inner = layout[field], name + field.capitalize()
         if kind.base.names:
             yield from struct(inner, kind.base)
         members.append(f"{_TYPES.get(kind.base.name, inner)} {field}{''.join(f'[{size}]' for size in kind.shape)};")
-        checks.append(f"offsetof({name}, {field}) == {offset}")
+        checks.append(f"offsetof({name}, {field}) == {offset(layout, field)}")
     yield f"struct {name} {{ {' '.join(members)} }};"
     yield f"static_assert({' && '.join(checks)});"

@@ -54,6 +54,14 @@ MENDS = (
         rf'\1 info->default_normalised_value = {AT_REST};\2"MIDI CC %u", index);',
     ),
     Mend(
+        "a VST3's host finds no parameter for program change",
+        (VST3,),
+        r"(strncpy_utf16\(info->short_title, ccstr\+5, 128\);)([\s\S]*?v3_result getParameterStringForValue\([^{]*\{)",
+        r"\1 if (index == 130) { info->flags |= V3_PARAM_PROGRAM_CHANGE | V3_PARAM_IS_LIST; info->step_count = 127;"
+        r' strncpy_utf16(info->title, "Program", 128); }\2 String programName(const void*, int); if (rindex == 130)'
+        " return strncpy_utf16(output, programName(fPlugin.getInstancePointer(), normalized * 127 + 0.5), 128), V3_OK;",
+    ),
+    Mend(
         "a host that sets every VST3 parameter to what it read sends CC 7 at 0, which is silence",
         (VST3,),
         r"(bool appendCC\([^{]*\{)([\s\S]*_end\)\s*return) 0.0;",
@@ -84,11 +92,22 @@ MENDS = (
         "if (sampleOffset < event2->next->sampleOffset) break; else continue;",
     ),
     Mend(
-        "a VST3 that is not processing ignores its parameters, so they are not saved",
+        "a VST3 does not save a parameter that was set since its last block",
         (VST3,),
-        r"(#if DPF_VST3_USES_SEPARATE_CONTROLLER)(\s*const uint32_t index = [^#]*?_setNormalizedPluginParameterValue)",
-        "if (!fPlugin.isActive() && rindex < fVst3ParameterCount)\n"
-        r"_setNormalizedPluginParameterValue(rindex - kVst3InternalParameterCount, normalized);\n\1\2",
+        r"(v3_result setState\(v3_bstream[^{]*\{)([\s\S]*?v3_result getState\([^{]*\{)"
+        r"([\s\S]*?v3_result process\([^{]*\{)([\s\S]*?v3_result setParameterNormalized\([^{]*\{)",
+        r"std::atomic<uint32_t> fEra{1}, fEditEras[256]{}; std::atomic<double> fEdits[256]{};\n\1 ++fEra;"
+        r"\2 for (uint32_t i = 0; i < 256; ++i)"
+        " if (fEditEras[i] == fEra) _setNormalizedPluginParameterValue(i, fEdits[i]);"
+        r"\3 if (data->nframes > 0) ++fEra;"
+        r"\4 if (const uint32_t i = rindex - kVst3InternalParameterCount; i < std::min(fParameterCount, 256u))"
+        " fEdits[i] = normalized, fEditEras[i] = fEra.load();",
+    ),
+    Mend(
+        "with two hosts in one process, the first to close crashes the other",
+        (VST3, CLAP),
+        r"(\w+::)?sPlugin = nullptr;",
+        "",
     ),
     Mend(
         "a CLAP cannot be reset",

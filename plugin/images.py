@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 
+from plugin.cpp import offset
 from rtsynth.daw.packing import RATES_HZ
 from rtsynth.engine.processor import power_on
 from rtsynth.engine.sources import SOURCES, Source
@@ -17,7 +18,7 @@ from rtsynth.kernels.base import allocate
 from rtsynth.kernels.sizes import MAX_VOICES
 
 PAGE_BYTES = 4096
-IMAGE_BYTES = engine.ENGINE.fields["tables"][1]  # the wrapper fills the table, and nothing reads the ring of frames
+IMAGE_BYTES = offset(engine.ENGINE, "tables")  # the wrapper fills the table, and nothing reads the ring of frames
 PAGES_AN_IMAGE = -(-IMAGE_BYTES // PAGE_BYTES)
 
 

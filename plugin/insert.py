@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numpy import bool_, float32, float64, int64
 
+from plugin.cpp import offset
 from plugin.parameters import RIGHT_SHARES, SYMBOLS
 from rtsynth.engine.controls import CONTROLS
 from rtsynth.kernels import controls
@@ -57,7 +58,7 @@ INSERT = record(
     bypass_share=float64,
     set_up_in_hops=int64,
 )
-ENGINE_OFFSET = INSERT.fields["engine"][1]
+ENGINE_OFFSET = offset(INSERT, "engine")
 
 
 @realtime

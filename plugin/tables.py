@@ -6,11 +6,9 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 import rtsynth
 from plugin import images
-from plugin.cpp import constant, embedded, enum, struct
+from plugin.cpp import constant, embedded, enum, offset, struct
 from plugin.insert import DESK, INSERT
 from plugin.parameters import PARAMETERS, STATUSES, SYMBOLS, built_in_places
 from rtsynth.daw import packing, shelf
@@ -87,20 +85,15 @@ def _memory() -> Iterator[str]:
         "SOURCE_COUNT": len(SOURCES),
         "MAX_VOICES": MAX_VOICES,
         "INSERT_BYTES": INSERT.itemsize,
-        "ENGINE_OFFSET": _offset(INSERT, "engine"),
-        "TABLE_OFFSET": _offset(INSERT, "engine", "tables", "slots"),
-        "ANALYSIS_OFFSET": _offset(INSERT["engine"], "path", "analysis"),
+        "ENGINE_OFFSET": offset(INSERT, "engine"),
+        "TABLE_OFFSET": offset(INSERT, "engine", "tables", "slots"),
+        "ANALYSIS_OFFSET": offset(INSERT["engine"], "path", "analysis"),
         "ANALYSIS_BYTES": INSERT["engine"]["path"]["analysis"].itemsize,
         "IMAGE_BYTES": images.IMAGE_BYTES,
         "PAGE_BYTES": images.PAGE_BYTES,
         "PAGES_AN_IMAGE": images.PAGES_AN_IMAGE,
     }
     yield from (constant(f"size_t {name}", size) for name, size in sizes.items())
-
-
-def _offset(layout: np.dtype, field: str, *inner: str) -> int:
-    kind, offset, *_ = (layout.fields or {})[field]
-    return offset + (_offset(kind, *inner) if inner else 0)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Install whichever of the named system packages are missing: portaudio, jackd, pd, fluidsynth, soundfonts, wine,
-# pipewire, dpf, jalv, ardour, locales, venv, git, make.
+# pipewire, dpf, jalv, qemu, venv, git, make.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -13,7 +13,7 @@ present() {
         wine) has wine && has x86_64-w64-mingw32-ld ;;
         pipewire) has pipewire && has pw-jack ;;
         dpf) [ -d /usr/share/dpf/distrho ] ;;
-        locales) [ -e /usr/share/i18n/locales/de_DE ] ;;
+        qemu) has qemu-x86_64 ;;
         venv) "${PYTHON:-python3}" -c 'import ensurepip' 2>/dev/null ;;
         *) has "$1" ;;
     esac
@@ -28,6 +28,7 @@ package() {
         apt-get:wine) echo wine wine64 binutils-mingw-w64-x86-64 ;;
         apt-get:pipewire) echo pipewire-bin pipewire-jack ;;
         apt-get:dpf) echo dpf-source ;;
+        apt-get:qemu) echo qemu-user ;;
         dnf:pd) echo puredata ;;
         apt-get:venv) echo python3-venv ;;
         dnf:jackd) echo jack-audio-connection-kit ;;

@@ -43,9 +43,24 @@ def no_personal_config(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RTSYNTH_CACHE", os.environ.get("RTSYNTH_CACHE") or str(user_cache_path("rtsynth")))
         patch.setenv("WIN_PD_OVERRIDE_LOCAL_APPDATA", str(tmp_path_factory.mktemp("windows")))
+        patch.setenv("LOCALAPPDATA", str(tmp_path_factory.mktemp("windows")))
         patch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
         patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
         yield
+
+
+@pytest.fixture
+def new_computer(tmp_path_factory, monkeypatch):
+    """Gives the test an empty home, and another at each call."""
+
+    def move():
+        home = tmp_path_factory.mktemp("home")
+        for name in ("HOME", "XDG_CONFIG_HOME", "LOCALAPPDATA", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+            monkeypatch.setenv(name, str(home))
+        return home
+
+    move()
+    return move
 
 
 @dataclass

@@ -15,6 +15,12 @@ public:
     // A dummy instance only describes the plug-in, and must not write this computer's presets into the bundle.
     Revoicer() : Plugin(PARAMETER_COUNT, 0, 1), presets(isDummyInstance() ? "" : ownFolder()) {}
 
+    String programName(int program) const {
+        const String number(program + 1);
+        const int place = PLACE_OF_PROGRAM[program & 0x7F];
+        return place == NONE ? number : number + " " + presetList[place].label;
+    }
+
 protected:
     const char* getLabel() const override { return DISTRHO_PLUGIN_NAME; }
     const char* getMaker() const override { return DISTRHO_PLUGIN_NAME; }
@@ -78,6 +84,7 @@ protected:
         namePresets();
         unread = isRead ? "" : text;
         awaitsPorts = isLv2;
+        ignoredPrograms = isVst3 ? std::size(PLACE_OF_PROGRAM) : 0;
         stateStatus = isRead || !*text ? PLAYING : isNewer(packed) ? NEWER_STATE : DAMAGED_STATE;
     }
 
@@ -91,6 +98,7 @@ protected:
             obey(*event);
         }
         play(inputs, outputs, done, frames);
+        ignoredPrograms = 0;
     }
 
 private:
@@ -107,7 +115,7 @@ private:
 
     // DPF can give a VST3 host only ASCII.
     void namePresets() {
-        const auto isShown = [anyText = !isFormat("VST3")](unsigned char letter) { return anyText || letter < 0x80; };
+        const auto isShown = [this](unsigned char letter) { return !isVst3 || letter < 0x80; };
         for (int place = 0; place < PLACES; ++place) {
             const Preset* preset = presets.at(place);
             const bool isNamed = preset && std::all_of(preset->name.begin(), preset->name.end(), isShown);
@@ -155,9 +163,12 @@ private:
         if (!isWhole || (first | second) & 0x80) return;
         if (kind == CONTROL_CHANGE) obeyController(first, second);
         if (kind == PITCH_BEND) move(BEND, BENDS[first | second << 7]);
-        if (kind == PROGRAM_CHANGE && PLACE_OF_PROGRAM[first] != NONE && presets.at(PLACE_OF_PROGRAM[first])) {
-            move(PRESET, PLACE_OF_PROGRAM[first]);
-        }
+        if (kind == PROGRAM_CHANGE) obeyProgram(first);
+    }
+
+    void obeyProgram(int program) {
+        const int place = PLACE_OF_PROGRAM[program];
+        if (program >= ignoredPrograms && place != NONE && presets.at(place)) move(PRESET, place);
     }
 
     void obeyController(int number, int position) {
@@ -178,7 +189,7 @@ private:
         if (!isLv2) requestParameterValueChange(index, value);
     }
 
-    const bool isLv2 = isFormat("LV2");
+    const bool isLv2 = isFormat("LV2"), isVst3 = isFormat("VST3");
     Presets presets;
     Settings settings;
     Insert insert;
@@ -186,8 +197,19 @@ private:
     String unread;
     std::atomic<Status> stateStatus{PLAYING};
     std::atomic<bool> awaitsPorts{false};  // after a state, an LV2's ports are read again: that is not the player
+    // A VST3 host may select the first program as it inserts a plug-in, and the one it remembers as it restores one.
+    std::atomic<int> ignoredPrograms{isVst3 ? 1 : 0};
 };
 
 }  // namespace rtsynth
 
-DISTRHO::Plugin* DISTRHO::createPlugin() { return new rtsynth::Revoicer; }
+namespace DISTRHO {
+
+Plugin* createPlugin() { return new rtsynth::Revoicer; }
+
+// For the VST3, as plugin/framework.py mends it.
+String programName(const void* plugin, int program) {
+    return static_cast<const rtsynth::Revoicer*>(plugin)->programName(program);
+}
+
+}  // namespace DISTRHO

@@ -1,4 +1,4 @@
-"""What users stored with a release opens with the same result. Commit b588d15 made every file in fixtures/."""
+"""What users stored with a release opens with the same result. Commit b588d15 made these files in fixtures/."""
 
 from pathlib import Path
 

@@ -1,0 +1,66 @@
+"""A project that was saved with the plug-in's format 1 opens with the same sound, and its automation still fits."""
+
+import json
+import lzma
+import re
+from pathlib import Path
+
+import pytest
+import soundfile
+
+from rtsynth.daw import packing, shelf
+from tests.rigs.hosts import BUNDLES, FORMATS, assert_same, each_format, host, needs_plugin, our_part, playing
+
+pytestmark = [needs_plugin, pytest.mark.usefixtures("new_computer")]
+FIXTURES = Path(__file__).with_name("fixtures")
+RELEASED = json.loads((FIXTURES / "plugin-1.json").read_text())
+PLAYING = playing(0.4)
+
+
+def state(kind):
+    """On a preset of the user's, with a controller moved. A VST3's bytes are the same as a CLAP's."""
+    return lzma.decompress((FIXTURES / f"plugin-1.{kind.replace('vst3', 'clap')}.xz").read_bytes())
+
+
+def assert_sounds_as_it_did(plugin):
+    assert_same(plugin.play(0 * PLAYING, PLAYING), soundfile.read(FIXTURES / "plugin-1.flac")[0])
+
+
+@each_format
+def test_a_stored_project_sounds_as_it_did(kind):
+    plugin = host(kind)
+    plugin.load(state(kind))
+    assert_sounds_as_it_did(plugin)
+
+
+def test_a_stored_preset_file_sounds_as_it_did(cli):
+    entries, slot = packing.unpack(our_part(state("clap"))), shelf.SLOTS[0]
+    shelf.folder().mkdir(parents=True)
+    (shelf.folder() / slot.file_name).write_bytes(entries[f"preset.{slot.place}"])
+    assert "damaged" not in cli("plugin", "list").stdout
+    settings = {"source": "viola", "voices": 2, "input": "right", "reverb": 0.25, "brightness": -1.5}
+    assert_sounds_as_it_did(host("clap", preset=slot.place, transpose=-12, partial_2=-6, volume=-1.8303, **settings))
+
+
+def test_parameters_keep_their_identifiers_ranges_and_defaults():
+    clap, vst3 = host("clap").plugin, host("vst3").plugin
+    vst3_ids = {info["name"]: int(info["id"]) for info in map(vst3.get_param_info, range(vst3.num_params))}
+    now = {
+        symbol: [info.id, vst3_ids[info.name.decode()], info.lowest, info.highest, info.default]
+        for symbol, info in clap.infos.items()
+    }
+    assert {symbol: now.get(symbol) for symbol in RELEASED["parameters"]} == RELEASED["parameters"]
+    for symbol, labels in RELEASED["labels"].items():
+        assert host("clap").labels(symbol)[: len(labels)] == labels
+
+
+def test_projects_find_it_by_the_same_names():
+    import minihost
+
+    assert host("clap").plugin.id == b"rtsynth.rtsynth"
+    assert minihost.probe(str(BUNDLES / "rtsynth.vst3"))["unique_id"] == "A8498ECD"
+    if "lv2" in FORMATS:
+        described = (BUNDLES / "rtsynth.lv2" / "rtsynth.ttl").read_text()
+        ports = re.findall(r'lv2:index (\d+) ;[^\]]*?lv2:symbol "(\w+)"', described)
+        assert "<urn:rtsynth:rtsynth>" in described
+        assert {symbol: int(index) for index, symbol in ports}.items() >= RELEASED["ports"].items()
