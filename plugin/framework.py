@@ -1,6 +1,6 @@
 """Copy the system's DPF, and mend where it falls short of what hosts expect: python -m plugin.framework DPF OUT
 
-Written against DPF 1.6. Each mend has a test in tests/plugin.
+They fit DPF 1.6 and 1.7.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ class Mend(NamedTuple):
     files: tuple[str, ...]
     pattern: str
     replacement: str
-    is_vital: bool = False  # without it, parameters would get other identifiers than projects have stored
+    is_vital: bool = False  # without it, identifiers would differ from those that projects have stored
 
 
 MENDS = (
@@ -40,6 +40,13 @@ MENDS = (
         is_vital=True,
     ),
     Mend("a VST3's MIDI channels share no parameters", (VST3,), r"channel \* 130 \+ cc", "cc", is_vital=True),
+    Mend(
+        "Windows reads a VST3's identifier in another byte order, so a project would not move between systems",
+        (VST3,),
+        r"(dpf_tuid_class = \{) dpf_id_entry, dpf_id_clas,",
+        r"\1 d_cconst('R', 't', 't', 'R'), d_cconst('s', 's', 'y', 'y'),",
+        is_vital=True,
+    ),
     Mend(
         "a VST3 ignores program change",
         (VST3,),
@@ -180,9 +187,9 @@ def copy_mended(dpf: Path, folder: Path) -> None:
             text, count = re.subn(mend.pattern, mend.replacement, path.read_text(encoding="utf-8"))
             path.write_text(text, encoding="utf-8")
             if not count and mend.is_vital:
-                sys.exit(f"This DPF would number the parameters differently. Use DPF 1.6, or edit {__file__}.")
+                sys.exit("This DPF would change identifiers that projects store. Use DPF 1.6 or 1.7.")
             if not count:
-                print(f"This DPF's {path.name} is not 1.6's. `make test` shows whether {mend.fault}.", file=sys.stderr)
+                print(f"This DPF's {path.name} is new to us. Check whether {mend.fault}.", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from rtsynth.kernels.notes.protocol import NEUTRAL, TOP
 from rtsynth.kernels.sizes import A4_HZ, A4_NOTE, MAX_VOICES, TRACKED_PARTIALS
 
 BRIGHTEST_OCTAVES = 3.0  # from the fundamental to the centre of the partials
+UNMEASURED = float(NEUTRAL)  # the brightness until the partials are known
 SILENT = 1e-6
 
 MPE = record(cutters=(CUTTER, MAX_VOICES), channels=(CHANNEL, MAX_VOICES))
@@ -49,12 +50,9 @@ def tone_of(frame: State, voice: int) -> Tone:
     for k in range(TRACKED_PARTIALS):
         total += frame.partials[voice, k]
         moment += frame.partials[voice, k] * (k + 1.0)
-    return Tone(
-        frame.time_s,
-        A4_NOTE + 12.0 * math.log2(float64(frame.f0_hz[voice]) / A4_HZ),
-        20.0 * math.log10(max(frame.level[voice], SILENT)),
-        TOP * math.log2(max(moment / total, 1.0)) / BRIGHTEST_OCTAVES if total > 0.0 else NEUTRAL,  # until measured
-    )
+    pitch = A4_NOTE + 12.0 * math.log2(float64(frame.f0_hz[voice]) / A4_HZ)
+    brightness = TOP * math.log2(max(moment / total, 1.0)) / BRIGHTEST_OCTAVES if total > 0.0 else UNMEASURED
+    return Tone(frame.time_s, pitch, 20.0 * math.log10(max(frame.level[voice], SILENT)), brightness)
 
 
 @realtime

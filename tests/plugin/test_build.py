@@ -24,7 +24,7 @@ def test_a_kernel_that_leaves_arithmetic_is_refused(name):
         native.compiled((CALLING + BUTTERFLIES).format(name), "linux", "sse4")
 
 
-def test_a_missing_dpf_or_one_that_would_renumber_parameters_is_refused_in_one_line(tmp_path):
+def test_a_missing_dpf_or_one_that_would_change_identifiers_is_refused_in_one_line(tmp_path):
     with pytest.raises(SystemExit, match="dpf-source"):
         framework.copy_mended(tmp_path, tmp_path / "copy")
     (tmp_path / "distrho" / "src").mkdir(parents=True)

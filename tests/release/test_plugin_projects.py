@@ -58,7 +58,7 @@ def test_projects_find_it_by_the_same_names():
     import minihost
 
     assert host("clap").plugin.id == b"rtsynth.rtsynth"
-    assert minihost.probe(str(BUNDLES / "rtsynth.vst3"))["unique_id"] == "A8498ECD"
+    assert minihost.probe(str(BUNDLES / "rtsynth.vst3"))["unique_id"] == "0FF1CB0F"
     if "lv2" in FORMATS:
         described = (BUNDLES / "rtsynth.lv2" / "rtsynth.ttl").read_text()
         ports = re.findall(r'lv2:index (\d+) ;[^\]]*?lv2:symbol "(\w+)"', described)
