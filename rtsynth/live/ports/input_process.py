@@ -7,7 +7,6 @@ In a process of their own, the MIDI clients end and start afresh without touchin
 from __future__ import annotations
 
 import json
-import os
 import sys
 import threading
 import time
@@ -46,7 +45,7 @@ class Reader:
     def _watch_jack(self) -> None:
         if self._jack is None and JACK in map(str.lower, self.systems.clients):
             with suppress(OSError):
-                self._jack = JackWires(on_shutdown=lambda: os._exit(0))
+                self._jack = JackWires(ends_with_server=True)
 
     def _is_wired(self, port: Port) -> bool:
         if self._jack is None or port.system.lower() != JACK:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import ctypes
 import ctypes.util
+import sys
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 from ctypes import POINTER, c_char_p, c_int, c_void_p
 from functools import cache
@@ -13,11 +13,10 @@ from itertools import count, takewhile
 
 SEARCH_S = 0.25
 NO_START_SERVER = 1  # JackNoStartServer
-_SHUTDOWN = ctypes.CFUNCTYPE(None, c_void_p)
 _SIGNATURES = {
     "jack_client_open": (c_void_p, [c_char_p, c_int, c_void_p]),
     "jack_client_close": (c_int, [c_void_p]),
-    "jack_on_shutdown": (None, [c_void_p, _SHUTDOWN, c_void_p]),
+    "jack_on_shutdown": (None, [c_void_p, c_void_p, c_void_p]),
     "jack_port_by_name": (c_void_p, [c_void_p, c_char_p]),
     "jack_port_get_all_connections": (POINTER(c_char_p), [c_void_p, c_void_p]),
     "jack_free": (None, [c_void_p]),
@@ -33,6 +32,10 @@ def _libjack() -> ctypes.CDLL:
     return jack
 
 
+def _c_library() -> ctypes.CDLL:
+    return ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+
+
 class JackSearch(threading.Thread):
     """Lives until a server answers. A failed try takes up to 12 ms, for which RtMidi would hold up every thread."""
 
@@ -44,7 +47,7 @@ class JackSearch(threading.Thread):
     def run(self) -> None:
         while not self._stopping.wait(SEARCH_S):
             with suppress(OSError):
-                return JackWires(on_shutdown=lambda: None).close()
+                return JackWires(ends_with_server=False).close()
 
     def stop(self) -> None:
         self._stopping.set()
@@ -54,13 +57,15 @@ class JackSearch(threading.Thread):
 class JackWires:
     """A client with no ports, never activated, so it costs the audio nothing. Raises OSError without a server."""
 
-    def __init__(self, on_shutdown: Callable[[], None]) -> None:
+    def __init__(self, ends_with_server: bool) -> None:
         self._jack = _libjack()
         self._client = self._jack.jack_client_open(b"rtsynth-midi-watch", NO_START_SERVER, None)
         if not self._client:
             raise OSError("no JACK server answers")
-        self._callback = _SHUTDOWN(lambda _: on_shutdown())
-        self._jack.jack_on_shutdown(self._client, self._callback, None)
+        if ends_with_server:
+            # The whole process, by C's _exit(0). Closing cancels JACK's thread, and if that were in Python just then,
+            # the interpreter's lock would never be released.
+            self._jack.jack_on_shutdown(self._client, ctypes.cast(_c_library()._exit, c_void_p), None)
 
     def connections(self, port_name: str) -> list[str]:
         port = self._jack.jack_port_by_name(self._client, port_name.encode())

@@ -7,7 +7,6 @@ process. Being apart, it also ends the notes when the performance is killed.
 from __future__ import annotations
 
 import json
-import os
 import sys
 import threading
 import time
@@ -137,7 +136,7 @@ class Writer:
     def _watch_jack(self) -> None:
         if self._jack is None and JACK in map(str.lower, self._outputs.clients):
             with suppress(OSError):
-                self._jack = JackWires(on_shutdown=lambda: os._exit(0))
+                self._jack = JackWires(ends_with_server=True)
 
     def _is_wired(self, port: systems.Port) -> bool:
         if self._jack is None or port.system.lower() != JACK:

@@ -54,7 +54,7 @@ def test_an_absent_jack_is_not_retried_on_the_reading_thread(monkeypatch):
     system = simulate("JACK", monkeypatch)
     system.running = False
 
-    def connect(wires, on_shutdown):
+    def connect(wires, ends_with_server):
         if not system.running:
             raise OSError
 
