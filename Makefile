@@ -14,14 +14,14 @@ demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
 	@"$(BIN)/rtsynth" demo $(ARGS)
 
-plugins: $(VENV)/.installed-plugin
+plugins:
+	@[ "$$(uname -sm)" = "Linux x86_64" ] || { echo "Plug-ins are built on x86-64 Linux: see docs/plugin.md." >&2; exit 1; }
+	@$(MAKE) --no-print-directory --silent $(VENV)/.installed-plugin
 	@[ -n "$(DPF)" ] || sh scripts/install-system.sh dpf
 	@$(MAKE) --no-print-directory -j $(JOBS) -f plugin/Makefile PYTHON="$(BIN)/python" $(SYSTEMS)
 
 linux-plugin:
-	@if [ "$$(uname -sm)" = "Linux x86_64" ]; then \
-		$(MAKE) --no-print-directory plugins SYSTEMS=linux || echo "The plug-in is left out, as it did not build."; \
-	fi
+	@$(MAKE) --no-print-directory plugins SYSTEMS=linux || echo "The plug-in is left out."
 
 test: $(VENV)/.installed-dev linux-plugin
 	@sh scripts/install-system.sh portaudio jackd jalv || echo "The live tests need PortAudio, jackd and jalv."

@@ -44,7 +44,6 @@ $(FRAMEWORK): plugin/framework.py $(wildcard $(DPF)/distrho/src/*.cpp)
 	@$(RUN) plugin.framework "$(DPF)" $(@D) && touch $@
 
 define SYSTEM_RULES
-$1: $(OUT)/$1/NOTICES.txt
 $(PARTS)/$1/%: SYSTEM := $1
 
 $(PARTS)/$1/kernel-%.o: $(PARTS)/kernel.ll plugin/native.py
@@ -59,8 +58,8 @@ $(PARTS)/$1/format-%.o: plugin/src/DistrhoPluginInfo.h $(FRAMEWORK)
 $(PARTS)/$1/%.library: $(VARIANTS_$1:%=$(PARTS)/$1/kernel-%.o) $(PARTS)/$1/wrapper.o $(PARTS)/$1/format-%.o plugin/Makefile
 	@$$(CXX) -w -shared -s $$(LINK_$1) $$(filter %.o,$$^) -o $$@
 
-$(OUT)/$1/NOTICES.txt: $(FORMATS_$1:%=$(PARTS)/$1/%.library) plugin/bundles.py
-	@$(RUN) plugin.bundles $1 $(PARTS)/$1 "$(DPF)" $$(@D) >/dev/null
-	@echo "Built" $$(@D)/rtsynth.*
+$1: $(FORMATS_$1:%=$(PARTS)/$1/%.library)
+	@$(RUN) plugin.bundles $1 $(PARTS)/$1 "$(DPF)" $(OUT)/$1 >/dev/null
+	@echo "Built" $(OUT)/$1/rtsynth.*
 endef
 $(foreach system,linux windows macos,$(eval $(call SYSTEM_RULES,$(system))))

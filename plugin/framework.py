@@ -1,6 +1,7 @@
 """Copy the system's DPF, and mend where it falls short of what hosts expect: python -m plugin.framework DPF OUT
 
-They fit DPF 1.6 and 1.7.
+The mends fit DPF 1.6 and 1.7. VST3 carries MIDI as parameters: 0 to 127 are the controllers, 128 is pressure, 129 is
+bend, and 130 is program change.
 """
 
 from __future__ import annotations

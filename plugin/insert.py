@@ -27,6 +27,7 @@ from rtsynth.kernels.synthesis.synth import change_preset
 
 FADE_S = 0.02  # into and out of bypass, and between the inputs
 HOLD_HOPS = round(0.15 * HOP_RATE_HZ)  # a new source or number of voices finds even a bass's chord by then
+SETTLING_HOPS = round(0.04 * HOP_RATE_HZ)  # once it has a note, for its level and the rest of a chord
 SET_UP_AGAIN_HOPS = round(SET_UP_AGAIN_S * HOP_RATE_HZ)
 BYPASS, INPUT, MIDI_OUT, REFERENCE = map(SYMBOLS.index, ("bypass", "input", "midi_out", "reference"))
 _RIGHT_SHARES = np.array(list(RIGHT_SHARES.values()))
@@ -76,6 +77,7 @@ def play(address: int) -> None:
         _speak(insert, left, right)
         if path.filled == 0:
             _send_notes(insert)
+            _shorten_hold(path)
     desk.room = MAX_HOP if desk.is_dry else path.hop_samples - path.filled
 
 
@@ -105,6 +107,12 @@ def _start(insert: State) -> None:
     insert.right_share, insert.bypass_share = _RIGHT_SHARES[int(asked[INPUT])], asked[BYPASS]
     insert.set_up_in_hops = 0
     release(insert.mpe, insert.desk.outbox)
+
+
+@realtime
+def _shorten_hold(path: State) -> None:
+    if note_count(path.frame):
+        path.synth.held_hops = min(path.synth.held_hops, SETTLING_HOPS)
 
 
 @realtime

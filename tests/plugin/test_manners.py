@@ -87,6 +87,13 @@ def test_a_new_source_takes_effect_while_playing(voices):
     assert np.abs(cents(part(plugin.play(low)[:, 0], 0.5), 0.5 * SOURCES["violin"].lowest_hz)).max() < 10
 
 
+def test_a_new_source_holds_up_the_next_note_only_briefly():
+    plugin = host("clap", preset="sine")
+    plugin.play(tone(440, 0.3))
+    plugin.set(source="viola")
+    assert np.abs(cents(part(plugin.play(tone(660, 0.2))[:, 0], 0.08), 660)).max() < 10
+
+
 @each_format
 def test_a_host_sees_names_units_and_round_numbers(kind):
     plugin = host(kind)

@@ -5,6 +5,7 @@ import locale
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import numpy as np
@@ -158,6 +159,18 @@ def test_an_empty_place_keeps_the_sound_says_so_and_reopens_the_same():
     assert_same(plugin.play(PLAYING), expected)
     assert plugin.status == "empty_preset"
     assert_same(restored("clap", plugin.save()).play(PLAYING), expected)
+
+
+def test_states_can_be_loaded_and_saved_while_it_plays(mine):
+    states = [saved(host("clap", **settings)) for settings in (SETTINGS, {"preset": FIRST.place})]
+    plugin = host("clap")
+    with ThreadPoolExecutor(1) as audio_thread:
+        heard = audio_thread.submit(plugin.play, np.tile(PLAYING, 20), blocks=[4096])
+        while not heard.done():
+            for state in states:
+                plugin.load(state)
+                assert packing.unpack(our_part(plugin.save()))
+    assert 0.01 < np.abs(heard.result()).max() <= 1
 
 
 @DAMAGES
