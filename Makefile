@@ -25,6 +25,8 @@ linux-plugin:
 
 test: $(VENV)/.installed-dev linux-plugin
 	@sh scripts/install-system.sh portaudio jackd jalv || echo "The live tests need PortAudio, jackd and jalv."
+	@# Compile once, first: test processes that raced to fill the cache could mix code that rounds differently.
+	@"$(BIN)/python" -c 'import rtsynth; rtsynth.Engine()'
 	"$(BIN)/python" -m pytest -n $(JOBS) --dist worksteal $(ARGS)
 
 test-windows: $(VENV)/.installed-dev
