@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,12 @@ def now_ns(typing: Any) -> Any:
         return builder.add(builder.mul(seconds, long(10**9)), nanoseconds)
 
     return types.int64(), generate
+
+
+def call_ns(call: Callable[..., object], *arguments: object) -> int:
+    start = time.perf_counter_ns()
+    call(*arguments)
+    return time.perf_counter_ns() - start
 
 
 def figures(times_ns: Values) -> list[str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -12,7 +11,7 @@ import numpy as np
 from scipy.signal import resample_poly
 
 import rtsynth
-from benchmarks.clock import HEADER, PASSES, figures, now_ns, require_clock
+from benchmarks.clock import HEADER, PASSES, call_ns, figures, now_ns, require_clock
 from benchmarks.material import legato, notes
 from benchmarks.peers import AUBIO_HOP, aubio_pitch, has_aubio
 from benchmarks.settings import Settings
@@ -105,9 +104,4 @@ def _aubio() -> Process:
 
 
 def _times_ns(call: Process, blocks: Samples) -> Values:
-    times_ns = []
-    for block in blocks:
-        start = time.perf_counter_ns()
-        call(block)
-        times_ns.append(time.perf_counter_ns() - start)
-    return np.array(times_ns)
+    return np.array([call_ns(call, block) for block in blocks])

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import subprocess
 import sys
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.clap_host import Clap
-from benchmarks.clock import HEADER, PASSES, figures
+from benchmarks.clock import HEADER, PASSES, call_ns, figures
 from benchmarks.cost import DEFAULT_SECONDS, playing
 from benchmarks.settings import Settings, UnavailableError
 from benchmarks.signals import BLOCK, RATE_HZ, Samples, Values
@@ -67,7 +65,7 @@ def _events(blocks: Samples) -> list[list[str]]:
 def _engine_ns(blocks: Samples, voices: int) -> Values:
     """The bare kernel, without the checks and copies of `rtsynth.Engine`."""
     processor, (out, side) = Processor(RATE_HZ, "erhu", "violin", voices), np.zeros((2, BLOCK), np.float32)
-    return np.array([_time_ns(process, processor._address, block, out, side) for block in blocks])
+    return np.array([call_ns(process, processor._address, block, out, side) for block in blocks])
 
 
 def _plugin_ns(blocks: Samples, cycles: dict[str, tuple[int, ...]]) -> Values:
@@ -78,11 +76,5 @@ def _plugin_ns(blocks: Samples, cycles: dict[str, tuple[int, ...]]) -> Values:
         for symbol, values in cycles.items() if index % SWITCH_BLOCKS == 0 else ():
             plugin.set(symbol, values[index // SWITCH_BLOCKS % len(values)])
         plugin.buffer[0] = block
-        times_ns.append(_time_ns(plugin.process, BLOCK))
+        times_ns.append(call_ns(plugin.process, BLOCK))
     return np.array(times_ns)
-
-
-def _time_ns(call: Callable[..., object], *arguments: object) -> int:
-    start = time.perf_counter_ns()
-    call(*arguments)
-    return time.perf_counter_ns() - start

@@ -10,6 +10,7 @@ import numpy as np
 
 from rtsynth.instruments.preset import Preset
 from rtsynth.instruments.table import build_table
+from rtsynth.kernels.synthesis.table import TABLE
 
 FORMAT = 1
 MAGIC = b"rtsynth\0"
@@ -39,10 +40,10 @@ def unpack(packed: bytes) -> dict[str, bytes] | None:
 
 def pack_preset(preset: Preset) -> bytes:
     """Each field of its table by name, or as NAME@RATE where it depends on the sample rate."""
-    tables = [build_table(preset, rate_hz) for rate_hz in RATES_HZ]
+    tables = [build_table(preset, rate_hz).tobytes() for rate_hz in RATES_HZ]
     entries = {"name": preset.name.encode(), "credit": preset.credit.encode()}
-    for name, offset, size in fields(tables[0].dtype):
-        versions = [table.tobytes()[offset : offset + size] for table in tables]
+    for name, offset, size in fields(TABLE):
+        versions = [table[offset : offset + size] for table in tables]
         by_rate = {f"{name}@{rate_hz}": version for rate_hz, version in zip(RATES_HZ, versions, strict=True)}
         entries |= by_rate if len(set(versions)) > 1 else {name: versions[0]}
     return pack(entries)
