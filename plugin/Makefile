@@ -1,5 +1,6 @@
 # The steps of `make plugins`, run from the root of the checkout. docs/architecture.md explains them.
-PYTHON ?= python3
+include native/Makefile
+
 DPF ?= /usr/share/dpf
 PARTS := build/plugin-parts
 OUT := build/plugins
@@ -21,24 +22,13 @@ FORMAT_lv2 := LV2
 # Without Zig's runtime, the arithmetic is the system's, which is quicker and the same as `rtsynth.Engine`'s.
 LINK_linux = -rtlib=none -Wl,-z,nodelete -Wl,--no-undefined -Wl,--version-script=$(DPF)/utils/symbols/$(subst lv2,lv2-dsp,$*).version
 
-RUN := "$(PYTHON)" -m
 CXX = $(RUN) ziglang c++ -target $(TARGET_$(SYSTEM)) -std=c++17 -O2 -DNDEBUG -fPIC -fvisibility=hidden \
       -Iplugin/src -I$(PARTS) -isystem $(PARTS)/distrho -Wno-nullability-completeness
-KERNELS := $(shell find kernels -name '*.py') plugin/insert.py plugin/messages.py plugin/parameters.py \
-           rtsynth/engine/controls.py rtsynth/midi/messages.py
-KNOWLEDGE := $(wildcard plugin/*.py presets/*.yaml rtsynth/__init__.py \
-             $(addprefix rtsynth/,daw/*.py engine/*.py engine/*.npz instruments/*.py))
 FRAMEWORK := $(PARTS)/distrho/.mended
 
-.DELETE_ON_ERROR:
-.SECONDARY:
 .PHONY: linux windows macos
 
-$(PARTS)/kernel.ll: $(KERNELS) plugin/lowering.py
-	@echo "Compiling the kernels, which takes a minute. A system's first build takes a few more, for its C++ library."
-	@mkdir -p $(@D) && $(RUN) plugin.lowering $@
-
-$(PARTS)/generated.hpp: $(KERNELS) $(KNOWLEDGE)
+$(PARTS)/generated.hpp: $(KNOWLEDGE) plugin/tables.py plugin/cpp.py
 	@mkdir -p $(@D) && $(RUN) plugin.tables $(@D)
 
 $(FRAMEWORK): plugin/framework.py $(wildcard $(DPF)/distrho/src/*.cpp)
@@ -47,8 +37,8 @@ $(FRAMEWORK): plugin/framework.py $(wildcard $(DPF)/distrho/src/*.cpp)
 define SYSTEM_RULES
 $(PARTS)/$1/%: SYSTEM := $1
 
-$(PARTS)/$1/kernel-%.o: $(PARTS)/kernel.ll plugin/native.py
-	@mkdir -p $$(@D) && $(RUN) plugin.native $$< $1 $$* $$@
+$(PARTS)/$1/kernel-%.o: $(LOWERED)/play.ll native/objects.py
+	@mkdir -p $$(@D) && $(RUN) native.objects $$< $1 $$* $$@
 
 $(PARTS)/$1/wrapper.o: $(wildcard plugin/src/*) $(PARTS)/generated.hpp $(FRAMEWORK)
 	@mkdir -p $$(@D) && $$(CXX) -Wall -Wextra -Wno-c23-extensions -c plugin/src/plugin.cpp -o $$@

@@ -9,11 +9,8 @@ import sys
 from contextlib import chdir
 from pathlib import Path
 
-import numpy as np
-
 import rtsynth
-from rtsynth.engine.weights import CHORD_MODEL, PITCH_MODEL
-from rtsynth.instruments.library import built_in_preset, built_in_programs
+from native.notices import notices
 
 NOTICES = "NOTICES.txt"
 LIBRARIES = {
@@ -38,7 +35,7 @@ def bundle(system: str, parts: Path, dpf: Path, folder: Path) -> None:
         if kind == "lv2":
             with chdir(library.parent):
                 ctypes.CDLL(str(library)).lv2_generate_ttl(library.stem.encode())
-    (folder / NOTICES).write_text(_notices(dpf), encoding="utf-8")
+    (folder / NOTICES).write_text(notices({"DPF": (dpf / "LICENSE").read_text(encoding="utf-8")}), encoding="utf-8")
 
 
 def _describe_for_macos(contents: Path, kind: str) -> None:
@@ -52,18 +49,6 @@ def _describe_for_macos(contents: Path, kind: str) -> None:
     }
     (contents / "Info.plist").write_bytes(plistlib.dumps(description))
     (contents / "PkgInfo").write_text("BNDL????")
-
-
-def _notices(dpf: Path) -> str:
-    """What must go with a copy of the bundles."""
-    presets = map(built_in_preset, built_in_programs().values())
-    sections = {
-        "rtsynth": (Path(__file__).parents[1] / "LICENSE").read_text(encoding="utf-8"),
-        "DPF": (dpf / "LICENSE").read_text(encoding="utf-8"),
-        "Presets": "\n".join(f"{preset.name}: {preset.credit}" for preset in presets if preset.credit),
-        "Trained weights": "\n".join(str(np.load(model)["credit"]) for model in (PITCH_MODEL, CHORD_MODEL)),
-    }
-    return "\n".join(f"== {title}\n\n{text.strip()}\n" for title, text in sections.items())
 
 
 if __name__ == "__main__":

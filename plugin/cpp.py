@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from native.layout import offset
+
 _TYPES = {"float32": "float", "float64": "double", "int64": "int64_t", "uint8": "uint8_t", "bool": "bool"}
 
 
@@ -27,11 +29,6 @@ def enum(name: str, members: Iterable[str]) -> str:
 
 def embedded(name: str, file_name: str) -> str:
     return f'alignas(64) static const unsigned char {name}[] = {{\n#embed "{file_name}"\n}};'
-
-
-def offset(layout: np.dtype, field: str, *inner: str) -> int:
-    assert layout.fields
-    return layout.fields[field][1] + (offset(layout[field], *inner) if inner else 0)
 
 
 def struct(name: str, layout: np.dtype) -> Iterator[str]:

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import rtsynth
-from plugin import images
-from plugin.cpp import constant, embedded, enum, offset, struct
-from plugin.insert import DESK, INSERT
-from plugin.messages import NONE, places_of_programs
-from plugin.parameters import PARAMETERS, STATUSES, SYMBOLS, built_in_places
+from native import images
+from native.insert import DESK, INSERT
+from native.layout import offset
+from native.messages import NONE, places_of_programs
+from native.parameters import PARAMETERS, STATUSES, SYMBOLS, built_in_places
+from plugin.cpp import constant, embedded, enum, struct
 from rtsynth.daw import packing, shelf
 from rtsynth.engine.sources import SOURCES
 from rtsynth.instruments.library import built_in_preset

@@ -1,4 +1,4 @@
-// Owns the memory of plugin/insert.py's kernel, and copies prepared engines and preset tables into it.
+// Owns the memory of native/insert.py's kernel, and copies prepared engines and preset tables into it.
 // Only the constructor allocates; all else is for the audio thread.
 #pragma once
 

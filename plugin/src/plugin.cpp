@@ -1,4 +1,4 @@
-// The plug-in as DPF sees it: parameters, state, MIDI and buffers. All sound is made by the kernel in plugin/insert.py.
+// The plug-in as DPF sees it: parameters, state, MIDI and buffers. All sound is made by the kernel in native/insert.py.
 
 #include "DistrhoPlugin.hpp"
 #include "DistrhoPluginUtils.hpp"

@@ -1,4 +1,4 @@
-// Picks the build of the kernel that suits this processor. plugin/native.py makes them.
+// Picks the build of the kernel that suits this processor. native/objects.py makes them.
 #pragma once
 
 #ifdef __x86_64__

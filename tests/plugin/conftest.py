@@ -2,7 +2,7 @@ import functools
 
 import pytest
 
-from plugin.parameters import PARAMETERS
+from native.parameters import PARAMETERS
 from tests.rigs.hosts import host
 from tests.rigs.sound import quiet
 

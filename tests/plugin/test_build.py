@@ -2,8 +2,9 @@
 
 import pytest
 
-from plugin import framework, native
-from plugin.parameters import PARAMETERS, built_in_places
+from native import objects
+from native.parameters import PARAMETERS, built_in_places
+from plugin import framework
 from rtsynth.engine.controls import CONTROLS
 from rtsynth.instruments.library import built_in_programs
 
@@ -21,7 +22,7 @@ def test_every_control_and_built_in_preset_is_offered():
 @pytest.mark.parametrize("name", ["NRT_MemInfo_alloc", "PyErr_SetString", "pthread_mutex_lock"])
 def test_a_kernel_that_leaves_arithmetic_is_refused(name):
     with pytest.raises(SystemExit, match=name):
-        native.compiled((CALLING + BUTTERFLIES).format(name), "linux", "sse4")
+        objects.compiled((CALLING + BUTTERFLIES).format(name), "linux", "sse4")
 
 
 def test_a_missing_dpf_or_one_that_would_change_identifiers_is_refused_in_one_line(tmp_path):

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from plugin.parameters import PARAMETERS
+from native.parameters import PARAMETERS
 from rtsynth.engine.sources import SOURCES
 from tests.rigs.hosts import (
     BUILT,

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.clap_host import PARAMETER_EVENT
-from plugin.parameters import PARAMETERS
+from native.parameters import PARAMETERS
 from rtsynth.engine.controls import CONTROLS
 from rtsynth.instruments.library import programs
 from rtsynth.kernels.notes.protocol import NOTE_OFF, NOTE_ON, SET_UP_AGAIN_S, zone_setup

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plugin.parameters import PARAMETERS, built_in_places
+from native.parameters import PARAMETERS, built_in_places
 from rtsynth import Engine
 from rtsynth.daw.packing import RATES_HZ
 from rtsynth.engine.controls import CONTROLS

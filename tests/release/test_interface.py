@@ -10,7 +10,7 @@ import soundfile
 import typer
 
 import rtsynth
-from plugin.parameters import PARAMETERS, STATUSES
+from native.parameters import PARAMETERS, STATUSES
 from rtsynth.cli.app import app
 from rtsynth.engine.controls import CONTROLS
 from rtsynth.engine.sources import SOURCES

@@ -10,7 +10,7 @@ import pytest
 import soundfile
 from scipy.signal import periodogram
 
-from plugin.parameters import PARAMETERS
+from native.parameters import PARAMETERS
 from rtsynth.daw import packing, shelf
 from tests.rigs.hosts import BUNDLES, FORMATS, assert_same, each_format, host, needs_plugin, our_part, playing
 from tests.rigs.sound import RATE_HZ, level_db, part

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from benchmarks.clap_host import MIDI_EVENT, Clap
-from plugin.parameters import PARAMETERS, STATUSES
+from native.parameters import PARAMETERS, STATUSES
 from rtsynth.engine.processor import Processor
 from tests.rigs.sound import RATE_HZ, hiss, tone
 

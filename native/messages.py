@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 from numpy import bool_, float32, int64, uint8
 
-from plugin.parameters import SYMBOLS, built_in_places
+from native.parameters import SYMBOLS, built_in_places
 from rtsynth.daw.shelf import SLOTS
 from rtsynth.engine.controls import CC_TOP, CONTROLS, NOTES_OFF_CC, PERFORMANCE_CONTROLS, RESET_CC, SOUND_OFF_CC
 from rtsynth.instruments.library import built_in_programs

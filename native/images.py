@@ -1,6 +1,6 @@
 """The engine's memory as Python prepares it, for every rate, source and number of voices.
 
-The plug-in copies one in, so it needs none of the code that made them. Their pages are mostly alike, and stored once.
+A wrapper copies one in, so it needs none of the code that made them. Their pages are mostly alike, and stored once.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from plugin.cpp import offset
+from native.layout import offset
 from rtsynth.daw.packing import RATES_HZ
 from rtsynth.engine.processor import power_on
 from rtsynth.engine.sources import SOURCES, Source
@@ -25,15 +25,18 @@ PAGES_AN_IMAGE = -(-IMAGE_BYTES // PAGE_BYTES)
 def images() -> tuple[bytes, bytes]:
     """The pages; and by rate, source and voices, each image as a uint16 for the number of each of its pages."""
     pages: dict[bytes, int] = {}
-    numbers = [
-        pages.setdefault(page.tobytes(), len(pages))
-        for case in product(RATES_HZ, SOURCES.values(), range(1, MAX_VOICES + 1))
-        for page in _image(*case)
-    ]
+    cases = product(RATES_HZ, SOURCES.values(), range(1, MAX_VOICES + 1))
+    numbers = [numbered(image(*case), pages) for case in cases]
     return b"".join(pages), np.array(numbers, "<u2").tobytes()
 
 
-def _image(rate_hz: int, source: Source, voices: int) -> np.ndarray:
+def numbered(rows: np.ndarray, pages: dict[bytes, int]) -> list[int]:
+    """The number of each of an image's pages. Those that `pages` lacks are added to it."""
+    return [pages.setdefault(row.tobytes(), len(pages)) for row in rows]
+
+
+def image(rate_hz: int, source: Source, voices: int) -> np.ndarray:
+    """A row of bytes for each page."""
     memory = allocate(engine.ENGINE)
     power_on(memory[0])
     engine.prepare(memory[0].path, rate_hz, source.lowest_hz, source.highest_hz, voices)

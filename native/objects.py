@@ -1,4 +1,4 @@
-"""Turn the lowered kernel into an object file: python -m plugin.native IN.ll SYSTEM VARIANT OUT.o"""
+"""Turn a lowered entry point into an object file: python -m native.objects IN.ll SYSTEM VARIANT OUT.o"""
 
 from __future__ import annotations
 
@@ -8,15 +8,21 @@ from pathlib import Path
 
 import llvmlite.binding as llvm
 
-from plugin.lowering import ENTRY
+from native.lowering import PREFIX
 
-TRIPLES = {"linux": "x86_64-unknown-linux-gnu", "windows": "x86_64-w64-windows-gnu", "macos": "arm64-apple-macosx11.0"}
+TRIPLES = {
+    "linux": "x86_64-unknown-linux-gnu",
+    "windows": "x86_64-w64-windows-gnu",
+    "macos": "arm64-apple-macosx11.0",
+    "web": "wasm32-unknown-wasi",
+}
 
-# src/processor.hpp picks one as the plug-in loads. Without AVX2 the engine costs nearly twice as much, and without
+# The plug-in picks one for x86-64 as it loads. Without AVX2 the engine costs nearly twice as much, and without
 # 512-bit vectors a quarter more on AMD. The last is tuned for Zen 4, but uses only x86-64-v4's instructions.
 _BEYOND_V4 = ("avx512bf16", "avx512bitalg", "avx512ifma", "avx512vbmi", "avx512vbmi2", "avx512vnni", "avx512vpopcntdq")
 VARIANTS = {
     "apple": ("apple-m1", ""),
+    "wasm": ("generic", "+simd128,+bulk-memory,+nontrapping-fptoint,+sign-ext"),
     "sse4": ("x86-64-v2", ""),
     "avx2": ("x86-64-v3", ""),
     "avx512": ("znver4", ",".join(f"-{feature}" for feature in (*_BEYOND_V4, "gfni", "sse4a", "adx"))),
@@ -25,17 +31,18 @@ _ARITHMETIC = re.compile(r"llvm\..*|(sin|cos|exp2?|log(2|10)?|pow|sqrt|fmod|floo
 
 
 def compiled(code: str, system: str, variant: str) -> bytes:
-    """Exports `rtsynth_play_VARIANT` alone, and imports nothing but arithmetic."""
+    """Exports `rtsynth_ENTRY_VARIANT` alone, and imports nothing but arithmetic."""
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
     cpu, features = VARIANTS[variant]
     target = llvm.Target.from_triple(TRIPLES[system])
-    machine = target.create_target_machine(cpu, features, opt=3, reloc="pic", codemodel="small")
+    relocation = "static" if system == "web" else "pic"
+    machine = target.create_target_machine(cpu, features, opt=3, reloc=relocation, codemodel="small")
     module = llvm.parse_assembly(code)
     module.triple, module.data_layout = TRIPLES[system], str(machine.target_data)
     for value in (*module.functions, *module.global_variables):
-        if value.name == ENTRY:
-            value.name = f"{ENTRY}_{variant}"
+        if value.name.startswith(PREFIX):
+            value.name += f"_{variant}"
         elif not value.is_declaration:
             value.linkage = "internal"
     _optimise(module, machine)
@@ -44,8 +51,9 @@ def compiled(code: str, system: str, variant: str) -> bytes:
 
 
 def _optimise(module: llvm.ModuleRef, machine: llvm.TargetMachine) -> None:
-    (butterflies,) = (function for function in module.functions if "_butterflies" in function.name)
-    butterflies.add_function_attribute("noinline")  # inlined, the FFT is not vectorised, and all costs a sixth more
+    for function in module.functions:
+        if "_butterflies" in function.name:
+            function.add_function_attribute("noinline")  # inlined, the FFT is not vectorised: all costs a sixth more
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.loop_vectorization, options.slp_vectorization = True, False  # as numba has them
     builder = llvm.create_pass_builder(machine, options)
@@ -55,7 +63,7 @@ def _optimise(module: llvm.ModuleRef, machine: llvm.TargetMachine) -> None:
 def _check_alone(module: llvm.ModuleRef) -> None:
     for value in (*module.functions, *module.global_variables):
         if value.name.startswith("numba.dynamic") or (value.is_declaration and not _ARITHMETIC.fullmatch(value.name)):
-            sys.exit(f"The kernels use {value.name}, which a plug-in's audio thread cannot. Keep them to arithmetic.")
+            sys.exit(f"The kernels use {value.name}, which the audio thread cannot. Keep them to arithmetic.")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The engine as a stereo insert: the plug-in's one kernel, which is to a host what `kernels.callback` is to PortAudio.
+"""The engine as a stereo insert: to a DAW or a browser what `kernels.callback` is to PortAudio.
 
 The wrapper fills the DESK, calls `play`, and reads the sound and the MIDI from the same place. A call with a
 message in the desk's letter answers that, and does nothing else.
@@ -11,9 +11,10 @@ import math
 import numpy as np
 from numpy import bool_, float32, float64, int64
 
-from plugin.cpp import offset
-from plugin.messages import LETTER, answer
-from plugin.parameters import RIGHT_SHARES, SYMBOLS
+from native import gauges, howl
+from native.layout import offset
+from native.messages import LETTER, answer
+from native.parameters import RIGHT_SHARES, SYMBOLS
 from rtsynth.engine.controls import CONTROLS
 from rtsynth.kernels import controls
 from rtsynth.kernels.arranging import keys
@@ -42,8 +43,10 @@ DESK = record(
     right=(float32, MAX_HOP),
     letter=LETTER,
     outbox=OUTBOX,
+    gauges=gauges.GAUGES,
     size=int64,
-    room=int64,  # the most that `size` may be next: up to the end of the hop, so that each frame is seen
+    room=int64,  # samples to the end of the hop, which is when notes are sent
+    guards_howl=bool_,
     is_dry=bool_,  # there is no engine for the host's rate
     has_new_engine=bool_,  # news of what the wrapper has loaded, which `play` clears
     has_old_keys=bool_,
@@ -59,6 +62,11 @@ INSERT = record(
     middle=(float32, MAX_HOP),
     side=(float32, MAX_HOP),
     obeyed=(float32, len(SYMBOLS)),
+    tuner=gauges.TUNER,
+    guard=howl.GUARD,
+    input_peak=float64,  # of this hop so far
+    output_peak=float64,
+    guarded_gain=float64,
     right_share=float64,
     bypass_share=float64,
     set_up_in_hops=int64,
@@ -70,23 +78,39 @@ ENGINE_OFFSET = offset(INSERT, "engine")
 def play(address: int) -> None:
     insert = record_at(address, INSERT)
     desk, path = insert.desk, insert.engine.path
-    left, right = desk.left[: desk.size], desk.right[: desk.size]
     _end_old_keys(insert)
     if desk.letter.length:
         answer(desk.letter, insert.engine, insert.engine.keys.mode)
         return
     desk.outbox.count = 0
     _obey(insert)
-    _scrub(left)
-    _scrub(right)
-    if desk.size and not desk.is_dry:
+    _scrub(desk.left[: desk.size])
+    _scrub(desk.right[: desk.size])
+    done = 0
+    while done < desk.size and not desk.is_dry:
+        end = min(desk.size, done + path.hop_samples - path.filled)
+        left, right = desk.left[done:end], desk.right[done:end]
         _listen(insert, left, right)
-        process(address + ENGINE_OFFSET, insert.heard[: desk.size], insert.middle[:], insert.side[:])
+        process(address + ENGINE_OFFSET, insert.heard[: left.size], insert.middle[:], insert.side[:])
         _speak(insert, left, right)
         if path.filled == 0:
-            _send_notes(insert)
-            _shorten_hold(path)
+            _end_hop(insert)
+        done = end
     desk.room = MAX_HOP if desk.is_dry else path.hop_samples - path.filled
+
+
+@realtime
+def _end_hop(insert: State) -> None:
+    desk, path = insert.desk, insert.engine.path
+    _send_notes(insert)
+    _shorten_hold(path)
+    if desk.guards_howl:
+        howl.watch(insert.guard, insert.input_peak, insert.output_peak)
+    else:
+        howl.stand_down(insert.guard)
+    gauges.measure(desk.gauges, insert.input_peak, insert.output_peak)
+    gauges.follow(desk.gauges, insert.tuner, path.frame, insert.engine.reference_hz)
+    desk.gauges.howls, insert.input_peak, insert.output_peak = insert.guard.howls, 0.0, 0.0
 
 
 @realtime
@@ -122,7 +146,7 @@ def _start(insert: State) -> None:
     asked = insert.desk.asked
     copy(insert.engine.controls.target[:], insert.engine.controls.value[:])
     insert.right_share, insert.bypass_share = _RIGHT_SHARES[int(asked[INPUT])], asked[BYPASS]
-    insert.set_up_in_hops = 0
+    insert.set_up_in_hops, insert.guarded_gain = 0, 1.0
     release(insert.mpe, insert.desk.outbox)
 
 
@@ -141,23 +165,26 @@ def _scrub(samples: Samples) -> None:
 @realtime
 def _listen(insert: State, left: Samples, right: Samples) -> None:
     wanted, step = _RIGHT_SHARES[int(insert.desk.asked[INPUT])], 1.0 / (FADE_S * insert.engine.path.rate_hz)
-    share = insert.right_share
+    share, peak = insert.right_share, insert.input_peak
     for n in range(left.size):
         share = _toward(share, wanted, step)
         insert.heard[n] = _blend(left[n], right[n], share)
-    insert.right_share = share
+        peak = max(peak, abs(insert.heard[n]))
+    insert.right_share, insert.input_peak = share, peak
 
 
 @realtime
 def _speak(insert: State, left: Samples, right: Samples) -> None:
     """The engine listens on in bypass, so it comes back in the middle of a note, with no stale tail."""
     wanted, step = insert.desk.asked[BYPASS], 1.0 / (FADE_S * insert.engine.path.rate_hz)
-    share = insert.bypass_share
+    share, gain, allowed = insert.bypass_share, insert.guarded_gain, howl.allowed_gain(insert.guard)
+    peak = insert.output_peak
     for n in range(left.size):
-        share = _toward(share, wanted, step)
-        left[n] = _blend(insert.middle[n] + insert.side[n], left[n], share)
-        right[n] = _blend(insert.middle[n] - insert.side[n], right[n], share)
-    insert.bypass_share = share
+        share, gain = _toward(share, wanted, step), _toward(gain, allowed, step)
+        left[n] = gain * _blend(insert.middle[n] + insert.side[n], left[n], share)
+        right[n] = gain * _blend(insert.middle[n] - insert.side[n], right[n], share)
+        peak = max(peak, abs(left[n]), abs(right[n]))
+    insert.bypass_share, insert.guarded_gain, insert.output_peak = share, gain, peak
     _scrub(left)
     _scrub(right)
 

@@ -1,0 +1,84 @@
+"""Mutes an output that feeds back into the microphone. Only the page turns it on: it may be on a laptop's speakers.
+
+A howl grows until the input clips or the limiter holds it, but so may a loud player. So the output dips for a moment.
+A howl follows every dip, and never stops by itself; a player does neither.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy import bool_, float64, int64
+
+from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.sizes import HOP_RATE_HZ
+
+LOOK_S = 0.05  # holds a period of the lowest note
+LOOK_HOPS = round(LOOK_S * HOP_RATE_HZ)
+PINNED, STILL_LOUD = 0.9, 0.5  # peaks, going in or coming out
+DIP_GAIN, FALLEN = 0.1, 0.5  # a clipped input falls by less than the output does
+DIP_LOOKS = round(0.35 / LOOK_S)  # at most: the way round through a Bluetooth speaker
+WAITS = np.array([round(wait_s / LOOK_S) for wait_s in (0.3, 0.6, 0.1)])  # before each dip: unequal, as no rhythm is
+RETURN_LOOKS = round(3.0 / LOOK_S)  # a howl that takes longer to come back starts the count again
+TRUSTED_LOOKS = round(60.0 / LOOK_S)  # a player who has played on through a dip is spared another
+
+GUARD = record(
+    input_peak=float64,  # of this look so far
+    output_peak=float64,
+    before_dip=float64,  # the input's peak
+    hops=int64,
+    loud_looks=int64,
+    quiet_looks=int64,
+    dip_looks=int64,  # that are left, as are the next
+    trusted_looks=int64,
+    followed_dips=int64,
+    howls=bool_,
+)
+
+
+@realtime
+def allowed_gain(guard: State) -> float:
+    return 0.0 if guard.howls else DIP_GAIN if guard.dip_looks else 1.0
+
+
+@realtime
+def stand_down(guard: State) -> None:
+    guard.howls = False
+    guard.loud_looks = guard.dip_looks = guard.trusted_looks = guard.followed_dips = 0
+
+
+@realtime
+def watch(guard: State, input_peak: float, output_peak: float) -> None:
+    """Call once a hop, with its peaks."""
+    guard.input_peak, guard.output_peak = max(guard.input_peak, input_peak), max(guard.output_peak, output_peak)
+    guard.hops += 1
+    if guard.hops < LOOK_HOPS:
+        return
+    if guard.trusted_looks:
+        guard.trusted_looks -= 1
+    elif guard.dip_looks:
+        _look_in_dip(guard)
+    elif not guard.howls:
+        _look(guard)
+    guard.hops, guard.input_peak, guard.output_peak = 0, 0.0, 0.0
+
+
+@realtime
+def _look(guard: State) -> None:
+    if max(guard.input_peak, guard.output_peak) >= (STILL_LOUD if guard.loud_looks else PINNED):
+        guard.loud_looks, guard.quiet_looks = guard.loud_looks + 1, 0
+    else:
+        guard.quiet_looks += 1
+        if guard.loud_looks or guard.quiet_looks > RETURN_LOOKS:
+            guard.loud_looks = guard.followed_dips = 0
+    if guard.loud_looks >= WAITS[guard.followed_dips]:
+        guard.loud_looks, guard.dip_looks, guard.before_dip = 0, DIP_LOOKS, guard.input_peak
+
+
+@realtime
+def _look_in_dip(guard: State) -> None:
+    guard.dip_looks -= 1
+    if guard.input_peak < FALLEN * guard.before_dip:
+        guard.dip_looks, guard.followed_dips = 0, guard.followed_dips + 1
+        guard.howls = guard.followed_dips == WAITS.size
+    elif guard.dip_looks == 0:
+        guard.followed_dips, guard.trusted_looks = 0, TRUSTED_LOOKS
