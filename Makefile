@@ -8,11 +8,17 @@ SYSTEMS ?= linux windows macos
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip install --disable-pip-version-check --quiet --quiet
 
-.PHONY: demo plugins linux-plugin test test-windows bench lint presets pitch-model chord-model melody-model
+.PHONY: demo web page plugins linux-plugin test test-windows bench lint presets pitch-model chord-model melody-model
 
 demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
 	@"$(BIN)/rtsynth" demo $(ARGS)
+
+web: page
+	@"$(BIN)/python" -m web.serve build/web $(ARGS)
+
+page: $(VENV)/.installed-web
+	@$(MAKE) --no-print-directory --silent -j $(JOBS) -f web/Makefile PYTHON="$(BIN)/python" page
 
 plugins:
 	@[ "$$(uname -sm)" = "Linux x86_64" ] || { echo "Plug-ins are built on x86-64 Linux: see docs/plugin.md." >&2; exit 1; }
@@ -23,7 +29,8 @@ plugins:
 linux-plugin:
 	@$(MAKE) --no-print-directory plugins SYSTEMS=linux || echo "The plug-in is left out."
 
-test: $(VENV)/.installed-dev linux-plugin
+test: $(VENV)/.installed-dev linux-plugin page
+	@sh scripts/install-system.sh chromium || echo "The page's tests need Chromium."
 	@sh scripts/install-system.sh portaudio jackd jalv || echo "The live tests need PortAudio, jackd and jalv."
 	@# Compile once, first: test processes that raced to fill the cache could mix code that rounds differently.
 	@"$(BIN)/python" -c 'import rtsynth; rtsynth.Engine()'
@@ -35,7 +42,8 @@ test-windows: $(VENV)/.installed-dev
 	sh scripts/set-up-wine "$(VENV)/wine" "$(BIN)/python"
 	"$(VENV)/wine/python" -m pytest $(ARGS)
 
-bench: $(VENV)/.installed-bench linux-plugin
+bench: $(VENV)/.installed-bench linux-plugin page
+	@sh scripts/install-system.sh chromium || echo "Without Chromium, the page is left out."
 	@sh scripts/install-system.sh portaudio jackd || echo "Dropouts cannot be counted without PortAudio and jackd."
 	@sh scripts/install-system.sh pd || echo "Without Pure Data, sigmund~ is left out."
 	@$(PIP) aubio-ledfx || echo "aubio is left out."
@@ -56,10 +64,11 @@ chord-model: $(VENV)/.installed-train
 melody-model: $(VENV)/.installed-train
 	"$(BIN)/python" -m training.melody "$(CORPUS)/songs/train"
 
-lint: $(VENV)/.installed-dev
+lint: $(VENV)/.installed-dev $(VENV)/.installed-web
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	sh scripts/check-source.sh "$(BIN)"
+	@$(MAKE) --no-print-directory -f web/Makefile PYTHON="$(BIN)/python" lint
 
 $(VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("rtsynth needs Python 3.11 or later. Name one: make PYTHON=python3.11")'

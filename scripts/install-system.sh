@@ -1,6 +1,6 @@
 #!/bin/sh
 # Install whichever of the named system packages are missing: portaudio, jackd, pd, fluidsynth, soundfonts, wine,
-# pipewire, dpf, jalv, qemu, venv, git, make.
+# chromium, firefox, pipewire, dpf, jalv, qemu, venv, git, make.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -13,6 +13,8 @@ present() {
         wine) has wine && has x86_64-w64-mingw32-ld ;;
         pipewire) has pipewire && has pw-jack ;;
         dpf) [ -d /usr/share/dpf/distrho ] ;;
+        firefox) has firefox || has firefox-esr ;;
+        chromium) has chromium || has chromium-browser || has google-chrome ;;
         qemu) has qemu-x86_64 ;;
         venv) "${PYTHON:-python3}" -c 'import ensurepip' 2>/dev/null ;;
         *) has "$1" ;;
@@ -27,6 +29,7 @@ package() {
         apt-get:soundfonts) echo fluid-soundfont-gm musescore-general-soundfont ;;
         apt-get:wine) echo wine wine64 binutils-mingw-w64-x86-64 ;;
         apt-get:pipewire) echo pipewire-bin pipewire-jack ;;
+        apt-get:firefox) echo firefox-esr ;;
         apt-get:dpf) echo dpf-source ;;
         apt-get:qemu) echo qemu-user ;;
         dnf:pd) echo puredata ;;

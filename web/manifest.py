@@ -1,0 +1,79 @@
+"""All that the page knows of the controls and of the kernels' memory. src/engine/manifest.ts has its shape."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from native.gauges import GAUGES
+from native.insert import DESK, INSERT
+from native.layout import offset
+from native.messages import MOVE, NONE, places_of_programs
+from native.parameters import PARAMETERS, built_in_places
+from native.scout import SCOUT
+from native.wording import MAIN_NAMES, harmony_labels
+from rtsynth.daw import packing
+from rtsynth.engine.looks import EVERY_S
+from rtsynth.engine.sources import SOURCES, Source
+from rtsynth.instruments.notes import NAMES, hz_to_note, note_name
+from rtsynth.kernels.notes.channel import EVENT
+from rtsynth.kernels.synthesis.table import TABLE
+from rtsynth.midi.metre import TICKS_PER_BEAT, Metre
+
+Json = dict[str, Any]
+
+# A link holds only what differs from these and the other defaults, so changing one would change stored links.
+STARTS = {"register": "instrument", "input": "both", "reverb": 0.2}
+UNSHOWN = ("bypass", "status", "preset", "source", "midi_out")  # the page has its own way to each
+UNLINKED = ("bypass", "status", "preset", "midi_out", "input", "freeze", "bend", "expression")  # of the moment
+
+
+def described() -> Json:
+    places = built_in_places()
+    return {
+        "parameters": [_parameter(symbol) for symbol in PARAMETERS],
+        "mainControls": list(MAIN_NAMES),
+        "firstPreset": places[int(PARAMETERS["preset"].default)],
+        "programs": [places.get(place) for place in places_of_programs()],
+        "sourceRanges": [_range(source) for source in SOURCES.values()],
+        "harmonyLabels": harmony_labels(),
+        "noteNames": NAMES,
+        "scoutEveryS": EVERY_S,
+        "midiFile": {"ticksPerBeat": TICKS_PER_BEAT, "beatUs": Metre().beat_us},
+        "packing": {"magic": packing.MAGIC.decode(), "format": packing.FORMAT},
+        "layout": _layout(),
+    }
+
+
+def _parameter(symbol: str) -> Json:
+    parameter, start = PARAMETERS[symbol], STARTS.get(symbol, PARAMETERS[symbol].default)
+    return parameter._asdict() | {
+        "symbol": symbol,
+        "name": MAIN_NAMES.get(symbol, parameter.name),
+        "default": parameter.labels.index(start) if isinstance(start, str) else start,
+        "isShown": symbol not in UNSHOWN,
+        "isLinked": symbol not in UNLINKED,
+    }
+
+
+def _range(source: Source) -> str:
+    lowest, highest = hz_to_note([source.lowest_hz, source.highest_hz])
+    return f"{note_name(math.ceil(lowest))} to {note_name(math.floor(highest))}"
+
+
+def _layout() -> Json:
+    records = {"desk": DESK, "gauges": GAUGES, "move": MOVE, "event": EVENT, "table": TABLE, "scout": SCOUT}
+    return {name: _record(layout) for name, layout in records.items()} | {
+        "insertBytes": INSERT.itemsize,
+        "engineOffset": offset(INSERT, "engine"),
+        "tableOffset": offset(INSERT, "engine", "tables", "slots"),
+        "analysisBytes": INSERT["engine"]["path"]["analysis"].itemsize,
+        "none": NONE,
+    }
+
+
+def _record(layout: np.dtype) -> Json:
+    fields = {name: {"offset": start, "bytes": size} for name, start, size in packing.fields(layout)}
+    return {"bytes": layout.itemsize, "fields": fields}

@@ -1,0 +1,147 @@
+// The engine in its audio context, kept in step with the settings.
+import type { Change, Setup } from "../engine/insert";
+import type { Library } from "../engine/library";
+import { Scout } from "../engine/scout";
+import { Fault } from "../fault";
+import type { Sound } from "../sound/sound";
+import { Gauges } from "./gauges";
+import { type FromWorklet, GAUGE_OUTPUT, PROCESSOR, SOUND_OUTPUT, type Take, type ToWorklet } from "./protocol";
+
+declare const WORKLET_URL: string;
+
+export const USUAL_RATE_HZ = 48000;
+const MUTE_S = 0.01;
+
+/** What is loaded into the worklet, as opposed to merely asked of it. */
+interface Loaded {
+  source: number;
+  voices: number;
+  preset: string;
+}
+
+function wantedOf(sound: Sound): Loaded {
+  return { source: sound.value("source"), voices: sound.value("voices"), preset: sound.preset };
+}
+
+/** Call in a click, which is when a browser lets sound start. */
+function contextFor(library: Library, say: (line: string) => void): AudioContext {
+  if (!isSecureContext) throw new Fault("A browser gives sound only to a secure page. Open this one with https://.");
+  if (!("AudioWorkletNode" in globalThis))
+    throw new Fault("This browser has no Web Audio. Use one from 2023 or later.");
+  const own = new AudioContext({ latencyHint: "interactive" });
+  if (library.playsAt(own.sampleRate)) return own;
+  say(`The sound card runs at ${own.sampleRate} Hz, so the browser resamples. For less delay, set it to 48000 Hz.`);
+  void own.close();
+  return new AudioContext({ latencyHint: "interactive", sampleRate: USUAL_RATE_HZ });
+}
+
+export class Rig {
+  readonly input: GainNode;
+  readonly gauges: Gauges;
+  readonly scout: Scout;
+  private readonly worklet: AudioWorkletNode;
+  private readonly output: GainNode;
+  private loading = Promise.resolve();
+  private keepTake: ((take: Take) => void) | undefined;
+
+  static async open(library: Library, sound: Sound, say: (line: string) => void): Promise<Rig> {
+    const context = contextFor(library, say);
+    try {
+      const loaded = wantedOf(sound);
+      const [setup] = await Promise.all([
+        sound.setup(library, context.sampleRate),
+        context.audioWorklet.addModule(WORKLET_URL),
+      ]);
+      return new Rig(context, library, sound, setup, loaded);
+    } catch (error) {
+      void context.close();
+      throw error;
+    }
+  }
+
+  private constructor(
+    readonly context: AudioContext,
+    private readonly library: Library,
+    private readonly sound: Sound,
+    setup: Setup,
+    private loaded: Loaded,
+  ) {
+    const stereo = { channelCount: 2, channelCountMode: "explicit" } as const;
+    this.input = new GainNode(context, stereo);
+    this.output = new GainNode(context);
+    this.worklet = new AudioWorkletNode(context, PROCESSOR, {
+      ...stereo,
+      numberOfOutputs: 2,
+      outputChannelCount: [2, 1],
+      processorOptions: setup,
+    });
+    this.worklet.port.onmessage = ({ data }: MessageEvent<FromWorklet>) => {
+      if ("answer" in data) sound.obey(data.answer);
+      else this.keepTake?.(data.take.subarray(0, data.length));
+    };
+    const heard = new AnalyserNode(context);
+    this.scout = new Scout(setup.module, setup.layout, heard);
+    this.gauges = new Gauges(context, setup.layout);
+    this.input.connect(heard);
+    this.input.connect(this.worklet).connect(this.output, SOUND_OUTPUT).connect(context.destination);
+    this.worklet.connect(this.gauges.node, GAUGE_OUTPUT);
+  }
+
+  /** Once the kernel has trapped, a worklet stays silent. */
+  onBroken(listener: () => void): void {
+    this.worklet.onprocessorerror = listener;
+  }
+
+  /** Brings the engine in line with the settings. What cannot be fetched is put back to what still plays. */
+  update(isNewPreset = false): Promise<void> {
+    this.change({ asked: this.sound.asked() });
+    const loading = this.loading.then(() => this.load(isNewPreset));
+    this.loading = loading.catch(() => {
+      const { preset, ...values } = this.loaded;
+      this.sound.set(values, preset);
+    });
+    return loading;
+  }
+
+  change(change: Change): void {
+    this.send({ change }, change.analysis ? [change.analysis.buffer] : []);
+  }
+
+  sendMidi(midi: Uint8Array): void {
+    this.send({ midi });
+  }
+
+  mute(isMuted: boolean): void {
+    this.output.gain.setTargetAtTime(isMuted ? 0 : 1, this.context.currentTime, MUTE_S);
+  }
+
+  /** Keeps the dry input, in memory that is set aside now. */
+  startTake(longestS: number): void {
+    const record = new Float32Array(longestS * this.context.sampleRate);
+    this.send({ record }, [record.buffer]);
+  }
+
+  endTake(): Promise<Take> {
+    this.send({ endTake: true });
+    return new Promise((resolve) => (this.keepTake = resolve));
+  }
+
+  private async load(isNewPreset: boolean): Promise<void> {
+    const wanted = wantedOf(this.sound);
+    const change: Change = {};
+    const rateHz = this.context.sampleRate;
+    if (wanted.source !== this.loaded.source || wanted.voices !== this.loaded.voices) {
+      const image = await this.library.image(rateHz, this.sound.label("source"), wanted.voices);
+      change.analysis = image.subarray(0, this.library.manifest.layout.analysisBytes);
+    }
+    if (isNewPreset || wanted.preset !== this.loaded.preset) {
+      change.table = await this.library.table(wanted.preset, rateHz);
+    }
+    if (change.analysis ?? change.table) this.change(change);
+    this.loaded = wanted;
+  }
+
+  private send(message: ToWorklet, transfer: Transferable[] = []): void {
+    this.worklet.port.postMessage(message, transfer);
+  }
+}

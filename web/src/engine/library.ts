@@ -1,0 +1,94 @@
+// The compiled kernels, the prepared engines and the presets, in the form that an Insert takes.
+import { Fault, present, quoted } from "../fault";
+import { fetchData, remembered } from "./data";
+import type { Manifest } from "./manifest";
+import { type Bytes, type Entries, text, unpack } from "./packing";
+
+export const PRESET_SUFFIX = ".rtsynth";
+const LARGEST_PRESET_BYTES = 1 << 20; // six times a real one
+const TOO_OLD =
+  "This browser cannot run the engine, which needs WebAssembly with SIMD. Use a browser from 2023 or later.";
+
+export class Library {
+  private readonly own = new Map<string, Entries>();
+  private readonly packs = remembered(async (name) => {
+    const entries = unpack(await fetchData(name), this.manifest.packing);
+    if (typeof entries === "string") throw new Fault("One of the page's files is damaged. Reload the page.");
+    return entries;
+  });
+  private readonly modules = remembered(async (name) => {
+    if (!("WebAssembly" in globalThis && "DecompressionStream" in globalThis)) throw new Fault(TOO_OLD);
+    const code = await fetchData(name);
+    if (!WebAssembly.validate(code)) throw new Fault(TOO_OLD);
+    return WebAssembly.compile(code);
+  });
+
+  constructor(readonly manifest: Manifest) {}
+
+  kernels(): Promise<WebAssembly.Module> {
+    return this.modules(this.manifest.kernels);
+  }
+
+  playsAt(rateHz: number): boolean {
+    return rateHz in this.manifest.engines;
+  }
+
+  /** The engine's memory, as Python prepared it. */
+  async image(rateHz: number, source: string, voices: number): Promise<Bytes> {
+    const { engines, pageBytes, imageBytes } = this.manifest;
+    const pages: Bytes[] = [];
+    for (const name of present(engines[rateHz], "the rate")) {
+      const pack = await this.packs(name);
+      const more = present(pack.get("pages"), "pages");
+      for (let at = 0; at < more.length; at += pageBytes) pages.push(more.subarray(at, at + pageBytes));
+      const numbers = pack.get(`${source}/${voices}`);
+      if (!numbers) continue;
+      const image = new Uint8Array(Math.ceil(imageBytes / pageBytes) * pageBytes);
+      new Uint16Array(numbers.slice().buffer).forEach((number, place) => {
+        image.set(present(pages[number], "a page"), place * pageBytes);
+      });
+      return image.subarray(0, imageBytes);
+    }
+    throw new Error(`no engine for ${source}`);
+  }
+
+  async table(preset: string, rateHz: number): Promise<Bytes> {
+    const builtIn = this.manifest.presets.find(({ name }) => name === preset);
+    const entries = builtIn ? await this.packs(builtIn.file) : present(this.own.get(preset), preset);
+    return present(this.tableOf(entries, rateHz), "the table");
+  }
+
+  has(preset: string): boolean {
+    return this.own.has(preset) || this.isBuiltIn(preset);
+  }
+
+  /** Takes a file that `rtsynth plugin add` wrote, and gives its preset's name. */
+  async add(file: File): Promise<string> {
+    const packed = new Uint8Array(await file.slice(0, LARGEST_PRESET_BYTES).arrayBuffer());
+    const entries = unpack(packed, this.manifest.packing);
+    if (entries === "newer") throw new Fault(`${quoted(file.name)} is from a later rtsynth. Open it on a newer page.`);
+    const rates = Object.keys(this.manifest.engines).map(Number);
+    if (entries === "damaged" || !rates.every((rateHz) => this.tableOf(entries, rateHz))) {
+      throw new Fault(`${quoted(file.name)} is damaged. Make it again with “rtsynth plugin add”.`);
+    }
+    const given = text(entries.get("name")) || file.name;
+    const name = this.isBuiltIn(given) ? `my ${given}` : given;
+    this.own.set(name, entries);
+    return name;
+  }
+
+  private isBuiltIn(preset: string): boolean {
+    return this.manifest.presets.some(({ name }) => name === preset);
+  }
+
+  private tableOf(entries: Entries, rateHz: number): Bytes | undefined {
+    const { bytes, fields } = this.manifest.layout.table;
+    const table = new Uint8Array(bytes);
+    for (const [name, field] of Object.entries(fields)) {
+      const data = entries.get(`${name}@${rateHz}`) ?? entries.get(name);
+      if (data?.length !== field.bytes) return undefined;
+      table.set(data, field.offset);
+    }
+    return table;
+  }
+}

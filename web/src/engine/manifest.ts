@@ -1,0 +1,70 @@
+// What web/manifest.py and web/assets.py tell the page.
+
+export interface Parameter {
+  symbol: string;
+  name: string;
+  description: string;
+  unit: string;
+  lowest: number;
+  highest: number;
+  default: number;
+  whole: boolean;
+  labels: string[];
+  isShown: boolean;
+  isLinked: boolean;
+}
+
+export interface Field {
+  offset: number;
+  bytes: number;
+}
+
+export interface Struct<Name extends string> {
+  bytes: number;
+  fields: Record<Name, Field>;
+}
+
+export type DeskField =
+  | ("asked" | "left" | "right" | "size" | "guards_howl" | "has_old_keys" | "gauges.input_peak")
+  | `has_new_${"engine" | "analysis" | "preset"}`
+  | `letter.${"message" | "length" | "moves" | "move_count" | "program"}`
+  | `outbox.${"events" | "count"}`;
+
+export interface Layout {
+  desk: Struct<DeskField>;
+  gauges: Struct<"input_peak" | "output_peak" | "keys" | "tuner_key" | "howls">;
+  move: Struct<"parameter" | "value" | "is_to_rest">;
+  event: Struct<"time_s" | "message" | "length">;
+  scout: Struct<"recent" | "rate_hz" | "source" | "stray_key" | "better_source">;
+  table: Struct<string>;
+  insertBytes: number;
+  engineOffset: number;
+  tableOffset: number;
+  analysisBytes: number;
+  none: number;
+}
+
+export interface Manifest {
+  parameters: Parameter[];
+  mainControls: string[];
+  presets: { name: string; description: string; file: string }[];
+  firstPreset: string;
+  programs: (string | null)[];
+  sourceRanges: string[];
+  harmonyLabels: string[][];
+  noteNames: string[];
+  scoutEveryS: number;
+  midiFile: { ticksPerBeat: number; beatUs: number };
+  packing: { magic: string; format: number };
+  layout: Layout;
+  kernels: string;
+  phrase: string;
+  engines: Record<number, string[]>;
+  pageBytes: number;
+  imageBytes: number;
+}
+
+export function noteName(manifest: Manifest, key: number): string {
+  const names = manifest.noteNames;
+  return `${names[key % names.length] ?? ""}${Math.floor(key / names.length) - 1}`.replace("#", "♯");
+}

@@ -1,0 +1,17 @@
+// What passes between the page and the worker that makes a download.
+import type { Setup } from "../engine/insert";
+import type { Manifest } from "../engine/manifest";
+
+export type Kind = "wav" | "midi" | "dry";
+
+export interface Job {
+  kind: Kind;
+  channels: Float32Array[];
+  rateHz: number;
+  setup: Setup;
+  /** The parameters for one last block, which ends the notes. */
+  ending: Float32Array;
+  midiFile: Manifest["midiFile"];
+}
+
+export type Report = { share: number } | { file: Blob };

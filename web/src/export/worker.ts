@@ -1,0 +1,50 @@
+// Plays a whole recording through an engine of its own, as fast as it can.
+import { BLOCK, Insert, type NoteEvent } from "../engine/insert";
+import { present } from "../fault";
+import type { Job, Report } from "./job";
+import { midi } from "./midi";
+import { wav } from "./wav";
+
+const REPORT_SAMPLES = 2048 * BLOCK;
+
+function report(message: Report): void {
+  postMessage(message);
+}
+
+/** Calls `keep` after each block, with its first sample. */
+function playThrough(insert: Insert, { channels }: Job, keep: (start: number) => void): void {
+  const left = present(channels[0], "sound");
+  const right = channels[1] ?? left;
+  for (let start = 0; start < left.length; start += BLOCK) {
+    if (start % REPORT_SAMPLES === 0) report({ share: start / left.length });
+    insert.left.fill(0).set(left.subarray(start, start + BLOCK));
+    insert.right.fill(0).set(right.subarray(start, start + BLOCK));
+    insert.play();
+    keep(start);
+  }
+  report({ share: 1 });
+}
+
+function revoiced(job: Job): Blob {
+  const insert = new Insert(job.setup);
+  const length = job.channels[0]?.length ?? 0;
+  const [left, right] = [new Float32Array(length + BLOCK), new Float32Array(length + BLOCK)];
+  playThrough(insert, job, (start) => {
+    left.set(insert.left, start);
+    right.set(insert.right, start);
+  });
+  return wav([left.subarray(0, length), right.subarray(0, length)], job.rateHz);
+}
+
+function notes(job: Job): Blob {
+  const insert = new Insert(job.setup);
+  const events: NoteEvent[] = [];
+  playThrough(insert, job, () => events.push(...insert.notes()));
+  insert.change({ asked: job.ending });
+  insert.play();
+  return midi([...events, ...insert.notes()], job.midiFile);
+}
+
+const MAKERS = { wav: revoiced, midi: notes, dry: (job: Job) => wav(job.channels, job.rateHz) };
+
+onmessage = ({ data }: MessageEvent<Job>) => report({ file: MAKERS[data.kind](data) });

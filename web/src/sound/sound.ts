@@ -1,0 +1,71 @@
+// The settings: a preset's name, and a value for each parameter. Everything else follows them.
+import type { Answer, Setup } from "../engine/insert";
+import type { Library } from "../engine/library";
+import type { Manifest, Parameter } from "../engine/manifest";
+import { present } from "../fault";
+
+export class Sound {
+  preset: string;
+  private readonly values: number[];
+  private readonly atRest: number[]; // as the player set them, whatever MIDI has done since
+  private readonly listeners: (() => void)[] = [];
+
+  constructor(readonly manifest: Manifest) {
+    this.preset = manifest.firstPreset;
+    this.values = manifest.parameters.map((parameter) => parameter.default);
+    this.atRest = [...this.values];
+  }
+
+  /** Calls `listener` now, and after every change. */
+  follow(listener: () => void): void {
+    this.listeners.push(listener);
+    listener();
+  }
+
+  parameter(symbol: string): Parameter {
+    return present(this.manifest.parameters[this.index(symbol)], symbol);
+  }
+
+  value(symbol: string): number {
+    return present(this.values[this.index(symbol)], symbol);
+  }
+
+  label(symbol: string): string {
+    return present(this.parameter(symbol).labels[this.value(symbol)], symbol);
+  }
+
+  set(values: Record<string, number>, preset = this.preset): void {
+    for (const [symbol, value] of Object.entries(values)) {
+      this.values[this.index(symbol)] = this.atRest[this.index(symbol)] = value;
+    }
+    this.preset = preset;
+    this.tell();
+  }
+
+  obey({ moves, program }: Answer): void {
+    for (const { parameter, value } of moves) this.values[parameter] = value ?? present(this.atRest[parameter], "rest");
+    if (program !== undefined) this.preset = this.manifest.programs[program] ?? this.preset;
+    this.tell();
+  }
+
+  /** In the kernel's order, with `instead` in place of some. */
+  asked(instead: Record<string, number> = {}): Float32Array {
+    return Float32Array.from(this.manifest.parameters, ({ symbol }) => instead[symbol] ?? this.value(symbol));
+  }
+
+  /** All that a new Insert needs to sound like this. */
+  async setup(library: Library, rateHz: number, asked = this.asked()): Promise<Setup> {
+    const [source, voices, preset] = [this.label("source"), this.value("voices"), this.preset];
+    const module = await library.kernels();
+    const [engine, table] = await Promise.all([library.image(rateHz, source, voices), library.table(preset, rateHz)]);
+    return { module, layout: this.manifest.layout, start: { asked, engine, table } };
+  }
+
+  private index(symbol: string): number {
+    return this.manifest.parameters.findIndex((parameter) => parameter.symbol === symbol);
+  }
+
+  private tell(): void {
+    for (const listener of this.listeners) listener();
+  }
+}

@@ -1,0 +1,46 @@
+// Keeps the address and the settings in step.
+import { Fault, quoted } from "../fault";
+import type { Session } from "../session";
+import { linkTo, readLink } from "../sound/link";
+import { part, write } from "./dom";
+import { onPress, say } from "./notice";
+
+const SETTLED_MS = 350; // Safari allows 100 changes of address in 30 s
+
+export function followAddress(session: Session): void {
+  const { sound } = session;
+  let timer: number | undefined;
+  const open = (): void => {
+    openLink(session, location.hash);
+    clearTimeout(timer); // a link stays as it came until something is changed
+  };
+  const update = (): void => history.replaceState(null, "", linkTo(sound));
+  sound.follow(() => {
+    clearTimeout(timer);
+    timer = setTimeout(update, SETTLED_MS);
+    write(part("copied"), "");
+  });
+  open();
+  addEventListener("hashchange", open);
+  onPress("copy-link", async () => {
+    update();
+    try {
+      await navigator.clipboard.writeText(location.href);
+    } catch (cause) {
+      throw new Fault("The browser would not copy. Copy the address itself: it holds this sound.", { cause });
+    }
+    write(part("copied"), "Copied.");
+  });
+  onPress("reset", () => {
+    const { values } = readLink("", sound.manifest);
+    sound.set({ ...values, source: sound.value("source"), freeze: 0, bend: 0, expression: 1 });
+    return Promise.resolve();
+  });
+}
+
+function openLink({ sound, library }: Session, hash: string): void {
+  const { values, preset, complaint } = readLink(hash, sound.manifest);
+  const missing = `This link's instrument, ${quoted(preset)}, is not built in. Drop its preset file here, or choose another.`;
+  sound.set(values, library.has(preset) ? preset : sound.manifest.firstPreset);
+  say(library.has(preset) ? complaint : missing);
+}

@@ -1,0 +1,31 @@
+// The instruments to sound like, and those that can be played.
+import type { Sound } from "../sound/sound";
+import { make, part, write } from "./dom";
+
+function choice(group: string, name: string, choose: () => void, ...more: Node[]): HTMLLabelElement {
+  const input = make("input", { type: "radio", name: group, value: name, onchange: choose });
+  return make("label", { className: "choice" }, input, make("span", {}, name), ...more);
+}
+
+function mark(group: HTMLElement, chosen: string): void {
+  for (const input of group.querySelectorAll("input")) input.checked = input.value === chosen;
+}
+
+export function offerPreset(sound: Sound, name: string): void {
+  if ([...part("presets").querySelectorAll("input")].some(({ value }) => value === name)) return;
+  part("presets").append(choice("preset", name, () => sound.set({}, name)));
+}
+
+export function showChoices(sound: Sound): void {
+  const { presets, sourceRanges } = sound.manifest;
+  for (const { name } of presets) offerPreset(sound, name);
+  sound.parameter("source").labels.forEach((name, source) => {
+    const range = make("small", {}, sourceRanges[source]?.replaceAll("#", "♯") ?? "");
+    part("sources").append(choice("source", name, () => sound.set({ source }), range));
+  });
+  sound.follow(() => {
+    mark(part("presets"), sound.preset);
+    mark(part("sources"), sound.label("source"));
+    write(part("about-preset"), presets.find(({ name }) => name === sound.preset)?.description ?? "Your own preset.");
+  });
+}

@@ -1,0 +1,137 @@
+// Live playing: the interface and its channel, headphones, the delay and takes.
+import type { Reading } from "../audio/gauges";
+import { Microphone, interfaces } from "../audio/microphone";
+import { LONGEST_MINUTES, LONGEST_S, type Recording, takeOf } from "../audio/recording";
+import type { Rig } from "../audio/rig";
+import type { Feed, Session } from "../session";
+import { button, clock, find, offer, part, write } from "./dom";
+import { attempt, onPress, say } from "./notice";
+
+const PLAYABLE_MS = 40; // beyond it, the sound is heard as an echo of the instrument
+const TOO_LATE = "too long to play by. Use wired headphones, not Bluetooth, or else the plug-in.";
+const HEADPHONES = "Put on headphones. Through loudspeakers, the sound comes back into the microphone and howls.";
+const HOWLED = "It was howling, so the sound is muted. Use headphones, or turn the loudspeakers down.";
+const UNPLUGGED = "The microphone was unplugged or switched off. Plug it in, then press Start listening.";
+
+export class Live implements Feed {
+  private readonly devices = find("interface", HTMLSelectElement);
+  private readonly channels = find("channel", HTMLSelectElement);
+  private open: { rig: Rig; microphone: Microphone } | undefined;
+  private deviceIds: string[] = [];
+  private channel = 0;
+  private tries = 0;
+  private takes = 0;
+  private takeBeganS: number | undefined;
+  private isAudible = false;
+  private hasHowled = false;
+
+  constructor(
+    private readonly session: Session,
+    private readonly keep: (take: Recording) => void,
+  ) {
+    onPress("listen", async () => (this.open ? session.giveTo(undefined) : this.listen(undefined)));
+    onPress("record", async () => (this.takeBeganS === undefined ? this.startTake() : this.endTake()));
+    button("headphones-on").onclick = () => {
+      this.askFor("");
+      button("record").focus();
+    };
+    this.devices.onchange = () => attempt(() => this.listen(this.deviceIds[this.devices.selectedIndex]));
+    this.channels.onchange = () => this.open?.microphone.hear((this.channel = this.channels.selectedIndex));
+    if (isSecureContext) navigator.mediaDevices.ondevicechange = () => attempt(() => this.listDevices());
+  }
+
+  get isRecording(): boolean {
+    return this.takeBeganS !== undefined;
+  }
+
+  stop(): void {
+    attempt(() => this.endTake());
+    this.open?.microphone.close();
+    this.askFor("");
+    this.open?.rig.change({ guardsHowl: false });
+    this.open = undefined;
+    this.show();
+  }
+
+  hear({ howls }: Reading): void {
+    if (!this.open) return;
+    if (howls && !this.hasHowled) this.askFor(HOWLED);
+    this.hasHowled = howls;
+    const delayMs = Math.round(1000 * this.open.microphone.delayS());
+    write(
+      part("delay"),
+      `The browser reports a delay of ${delayMs} ms${delayMs > PLAYABLE_MS ? `: ${TOO_LATE}` : "."}`,
+    );
+    part("delay").classList.toggle("warning", delayMs > PLAYABLE_MS);
+    if (this.takeBeganS === undefined) return;
+    const takenS = this.open.rig.context.currentTime - this.takeBeganS;
+    write(part("take-time"), clock(takenS));
+    if (takenS < LONGEST_S) return;
+    say(`A take can last ${LONGEST_MINUTES} minutes, so this one has ended and is kept. Press Record for another.`);
+    attempt(() => this.endTake());
+  }
+
+  private async listen(deviceId: string | undefined): Promise<void> {
+    const attemptNumber = ++this.tries;
+    const rig = await this.session.start();
+    const wasAudible = this.open !== undefined && this.isAudible;
+    this.session.giveTo(undefined); // some browsers open one microphone at a time
+    this.session.giveTo(this);
+    const microphone = await Microphone.open(rig, deviceId, () => {
+      this.session.giveTo(undefined);
+      say(UNPLUGGED);
+    });
+    if (attemptNumber !== this.tries || !this.session.isFedBy(this)) {
+      microphone.close();
+      return;
+    }
+    this.open = { rig, microphone };
+    this.session.sound.set({ bypass: 0 });
+    this.askFor(wasAudible ? "" : HEADPHONES);
+    this.channel = this.channel < microphone.channels ? this.channel : 0;
+    microphone.hear(this.channel);
+    const numbers = Array.from({ length: microphone.channels }, (_, channel) => String(channel + 1));
+    offer(this.channels, numbers, this.channel);
+    this.show();
+    if (!wasAudible) button("headphones-on").focus();
+    await this.listDevices();
+  }
+
+  /** The output is muted for as long as there is a request. */
+  private askFor(request: string): void {
+    this.isAudible = !request;
+    this.open?.rig.mute(!this.isAudible);
+    this.open?.rig.change({ guardsHowl: this.isAudible });
+    write(part("request"), request);
+    part("headphones").hidden = this.isAudible;
+  }
+
+  private async listDevices(): Promise<void> {
+    const devices = await interfaces();
+    this.deviceIds = devices.map(({ deviceId }) => deviceId);
+    const names = devices.map(({ label }, index) => label || `Input ${index + 1}`);
+    offer(this.devices, names, Math.max(0, this.deviceIds.indexOf(this.open?.microphone.deviceId ?? "")));
+  }
+
+  private startTake(): void {
+    this.open?.rig.startTake(LONGEST_S);
+    this.takeBeganS = this.open?.rig.context.currentTime;
+    this.show();
+  }
+
+  private async endTake(): Promise<void> {
+    if (!this.open || this.takeBeganS === undefined) return;
+    const { rig } = this.open;
+    this.takeBeganS = undefined;
+    this.show();
+    this.keep(takeOf(`Take ${++this.takes}`, await rig.endTake(), rig.context.sampleRate));
+  }
+
+  private show(): void {
+    part("live").hidden = !this.open;
+    write(button("listen"), this.open ? "Stop listening" : "Start listening");
+    write(button("record"), this.isRecording ? "Stop recording" : "Record");
+    button("record").classList.toggle("recording", this.isRecording);
+    write(part("take-time"), "");
+  }
+}
