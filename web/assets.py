@@ -38,7 +38,7 @@ def write(kernels: Path, folder: Path) -> None:
         "kernels": _store(folder, "kernels", kernels.read_bytes()),
         "phrase": _store(folder, "phrase", _phrase()),
         "engines": {rate_hz: _engines(folder, rate_hz) for rate_hz in RATES_HZ},
-        "presets": [_preset(folder, name) for name in built_in_places().values()],
+        "presets": [_preset(folder, name) for name in sorted(built_in_places().values())],
         "pageBytes": images.PAGE_BYTES,
         "imageBytes": images.IMAGE_BYTES,
     }
