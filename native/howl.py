@@ -15,11 +15,11 @@ from rtsynth.kernels.sizes import HOP_RATE_HZ
 LOOK_S = 0.05  # holds a period of the lowest note
 LOOK_HOPS = round(LOOK_S * HOP_RATE_HZ)
 PINNED, STILL_LOUD = 0.9, 0.5  # peaks, going in or coming out
-DIP_GAIN, FALLEN = 0.1, 0.5  # a clipped input falls by less than the output does
-DIP_LOOKS = round(0.35 / LOOK_S)  # at most: the way round through a Bluetooth speaker
-WAITS = np.array([round(wait_s / LOOK_S) for wait_s in (0.3, 0.6, 0.1)])  # before each dip: unequal, as no rhythm is
-RETURN_LOOKS = round(3.0 / LOOK_S)  # a howl that takes longer to come back starts the count again
-TRUSTED_LOOKS = round(60.0 / LOOK_S)  # a player who has played on through a dip is spared another
+DIP_GAIN, FALLEN = 0.01, 0.5  # a clipped input falls by far less than the output does
+TRIP_LOOKS = round(0.35 / LOOK_S)  # the longest way round, through a Bluetooth speaker: a howl's gaps are shorter
+WAITS = np.array([round(wait_s / LOOK_S) for wait_s in (0.3, 0.75, 0.1)])  # before each dip: unequal, as no rhythm is
+RETURN_LOOKS = round(10.0 / LOOK_S)  # a howl that takes longer to come back starts the count again
+TRUSTED_LOOKS = round(20.0 / LOOK_S)  # a player who has been told from a howl is spared another dip
 
 GUARD = record(
     input_peak=float64,  # of this look so far
@@ -28,8 +28,8 @@ GUARD = record(
     hops=int64,
     loud_looks=int64,
     quiet_looks=int64,
-    dip_looks=int64,  # that are left, as are the next
-    trusted_looks=int64,
+    dip_looks=int64,  # that are left for the input to fall in
+    trusted_looks=int64,  # that are left
     followed_dips=int64,
     howls=bool_,
 )
@@ -43,7 +43,7 @@ def allowed_gain(guard: State) -> float:
 @realtime
 def stand_down(guard: State) -> None:
     guard.howls = False
-    guard.loud_looks = guard.dip_looks = guard.trusted_looks = guard.followed_dips = 0
+    guard.loud_looks = guard.quiet_looks = guard.dip_looks = guard.trusted_looks = guard.followed_dips = 0
 
 
 @realtime
@@ -68,17 +68,29 @@ def _look(guard: State) -> None:
         guard.loud_looks, guard.quiet_looks = guard.loud_looks + 1, 0
     else:
         guard.quiet_looks += 1
-        if guard.loud_looks or guard.quiet_looks > RETURN_LOOKS:
-            guard.loud_looks = guard.followed_dips = 0
     if guard.loud_looks >= WAITS[guard.followed_dips]:
-        guard.loud_looks, guard.dip_looks, guard.before_dip = 0, DIP_LOOKS, guard.input_peak
+        guard.loud_looks, guard.dip_looks, guard.before_dip = 0, TRIP_LOOKS, guard.input_peak
+    elif guard.loud_looks and guard.quiet_looks > TRIP_LOOKS and guard.followed_dips:
+        _trust(guard)
+    elif guard.quiet_looks > (TRIP_LOOKS if guard.loud_looks else RETURN_LOOKS):
+        guard.loud_looks = guard.followed_dips = 0
 
 
 @realtime
 def _look_in_dip(guard: State) -> None:
-    guard.dip_looks -= 1
+    """The input has followed if it falls within one trip, and stays down for longer than another."""
     if guard.input_peak < FALLEN * guard.before_dip:
+        guard.quiet_looks += 1
+    elif guard.quiet_looks or guard.dip_looks == 1:
+        _trust(guard)
+    else:
+        guard.dip_looks -= 1
+    if guard.quiet_looks > TRIP_LOOKS:
         guard.dip_looks, guard.followed_dips = 0, guard.followed_dips + 1
         guard.howls = guard.followed_dips == WAITS.size
-    elif guard.dip_looks == 0:
-        guard.followed_dips, guard.trusted_looks = 0, TRUSTED_LOOKS
+
+
+@realtime
+def _trust(guard: State) -> None:
+    stand_down(guard)
+    guard.trusted_looks = TRUSTED_LOOKS

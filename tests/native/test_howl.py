@@ -27,20 +27,20 @@ def heard_through(played, loop_gain, delay_s):
     return allowed, out
 
 
-@pytest.mark.parametrize("loop_gain", [1.5, 4.0])
-@pytest.mark.parametrize("delay_s", [0.03, 0.22])
+@pytest.mark.parametrize("loop_gain", [1.5, 4.0, 30.0])
+@pytest.mark.parametrize("delay_s", [0.03, 0.12, 0.22])
 def test_a_howl_is_muted_for_good_before_it_has_been_loud_for_long(loop_gain, delay_s):
     allowed, out = heard_through(np.full(15 * HOP_RATE_HZ, 0.01), loop_gain, delay_s)
     assert not allowed[-3 * HOP_RATE_HZ :].any()
     assert np.sum(out > howl.PINNED) < 2 * HOP_RATE_HZ
 
 
-@given(st.floats(0.05, 2.0), st.floats(0.05, 0.5))
+@given(st.floats(0.05, 2.0), st.floats(0.05, 1.5))
 def test_no_even_rhythm_at_full_scale_is_muted(note_s, rest_s):
     time_s = np.arange(8 * HOP_RATE_HZ) / HOP_RATE_HZ
     assert gains(1.0 * (time_s % (note_s + rest_s) < note_s)).all()
 
 
 def test_a_clipping_player_gets_one_short_dip_and_a_loud_one_none():
-    assert 0 < np.sum(gains(np.ones(20 * HOP_RATE_HZ)) < 1) < 0.4 * HOP_RATE_HZ
+    assert 0 < np.sum(gains(np.ones(15 * HOP_RATE_HZ)) < 1) < 0.4 * HOP_RATE_HZ
     assert gains(np.full(5 * HOP_RATE_HZ, 0.8)).min() == 1
