@@ -1,4 +1,5 @@
 // The engine in its audio context, kept in step with the settings.
+import { UNFETCHED } from "../engine/data";
 import type { Change, Setup } from "../engine/insert";
 import type { Library } from "../engine/library";
 import { Scout } from "../engine/scout";
@@ -10,7 +11,7 @@ import { type FromWorklet, GAUGE_OUTPUT, PROCESSOR, SOUND_OUTPUT, type Take, typ
 declare const WORKLET_URL: string;
 
 export const USUAL_RATE_HZ = 48000;
-const MUTE_S = 0.01;
+const FADE_IN_S = 0.01;
 
 /** What is loaded into the worklet, as opposed to merely asked of it. */
 interface Loaded {
@@ -50,7 +51,9 @@ export class Rig {
       const loaded = wantedOf(sound);
       const [setup] = await Promise.all([
         sound.setup(library, context.sampleRate),
-        context.audioWorklet.addModule(WORKLET_URL),
+        context.audioWorklet.addModule(WORKLET_URL).catch((cause: unknown) => {
+          throw new Fault(UNFETCHED, { cause });
+        }),
       ]);
       return new Rig(context, library, sound, setup, loaded);
     } catch (error) {
@@ -111,8 +114,14 @@ export class Rig {
     this.send({ midi });
   }
 
-  mute(isMuted: boolean): void {
-    this.output.gain.setTargetAtTime(isMuted ? 0 : 1, this.context.currentTime, MUTE_S);
+  /** At once: a fade would let the start of a microphone's sound through. */
+  mute(): void {
+    this.output.gain.cancelScheduledValues(0).setValueAtTime(0, 0);
+  }
+
+  unmute(afterS = 0): void {
+    this.output.gain.cancelScheduledValues(this.context.currentTime);
+    this.output.gain.setTargetAtTime(1, this.context.currentTime + afterS, FADE_IN_S);
   }
 
   /** Keeps the dry input, in memory that is set aside now. */

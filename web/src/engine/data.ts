@@ -3,7 +3,8 @@ import { Fault } from "../fault";
 import type { Manifest } from "./manifest";
 import type { Bytes } from "./packing";
 
-const UNFETCHED = "Part of the page could not be fetched. Check the connection and try again, or reload the page.";
+export const UNFETCHED =
+  "Part of the page could not be fetched. Check the connection and try again, or reload the page.";
 
 async function fetched<T>(name: string, cache: RequestCache, read: (response: Response) => Promise<T>): Promise<T> {
   try {

@@ -6,8 +6,14 @@ import { type Bytes, type Entries, text, unpack } from "./packing";
 
 export const PRESET_SUFFIX = ".rtsynth";
 const LARGEST_PRESET_BYTES = 1 << 20; // six times a real one
+const LARGEST_NUMBER = 1e6; // a real table's are under a thousand
 const TOO_OLD =
   "This browser cannot run the engine, which needs WebAssembly with SIMD. Use a browser from 2023 or later.";
+
+/** A table is floats, and whole numbers that read as tiny ones. An overflow would silence the engine for good. */
+function isSane(table: Bytes | undefined): boolean {
+  return table !== undefined && new Float32Array(table.buffer).every((value) => Math.abs(value) < LARGEST_NUMBER);
+}
 
 export class Library {
   private readonly own = new Map<string, Entries>();
@@ -68,7 +74,7 @@ export class Library {
     const entries = unpack(packed, this.manifest.packing);
     if (entries === "newer") throw new Fault(`${quoted(file.name)} is from a later rtsynth. Open it on a newer page.`);
     const rates = Object.keys(this.manifest.engines).map(Number);
-    if (entries === "damaged" || !rates.every((rateHz) => this.tableOf(entries, rateHz))) {
+    if (entries === "damaged" || !rates.every((rateHz) => isSane(this.tableOf(entries, rateHz)))) {
       throw new Fault(`${quoted(file.name)} is damaged. Make it again with “rtsynth plugin add”.`);
     }
     const given = text(entries.get("name")) || file.name;

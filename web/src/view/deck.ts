@@ -38,12 +38,15 @@ export class Deck implements Feed {
   add(recording: Recording): void {
     this.recordings = [...this.recordings.filter(({ isTake }) => isTake || recording.isTake), recording];
     if (recording.isTake) this.unsaved.add(recording);
-    this.choose(recording);
+    // A take that was ended by starting something else must not take its place.
+    if (recording.isTake && this.loop) this.listAll();
+    else this.choose(recording);
   }
 
   async play(): Promise<void> {
     const rig = await this.session.start();
     this.session.giveTo(this);
+    rig.unmute();
     this.loop?.stop();
     this.loop = this.chosen && new Loop(rig, this.chosen.audio, this.position.valueAsNumber);
     write(button("play"), "Pause");
@@ -65,13 +68,18 @@ export class Deck implements Feed {
   private choose(recording: Recording | undefined): void {
     if (!recording) return;
     this.chosen = recording;
-    const names = this.recordings.map(({ name }) => name);
-    offer(this.list, names, this.recordings.indexOf(recording));
+    this.listAll();
     this.position.max = String(recording.audio.duration);
     this.position.valueAsNumber = 0;
     part("deck").hidden = false;
     button("save-dry").hidden = !recording.isTake;
     this.goOn();
+  }
+
+  private listAll(): void {
+    const names = this.recordings.map(({ name }) => name);
+    const place = this.recordings.findIndex((recording) => recording === this.chosen);
+    offer(this.list, names, place);
   }
 
   private goOn(): void {
@@ -88,7 +96,7 @@ export class Deck implements Feed {
     [this.isSaving, progress.hidden, progress.value] = [true, false, 0];
     try {
       await download(kind, chosen, this.session.library, this.session.sound, (share) => (progress.value = share));
-      this.unsaved.delete(chosen);
+      if (kind !== "midi") this.unsaved.delete(chosen);
     } finally {
       [this.isSaving, progress.hidden] = [false, true];
     }

@@ -8,6 +8,7 @@ import { button, clock, find, offer, part, write } from "./dom";
 import { attempt, onPress, say } from "./notice";
 
 const PLAYABLE_MS = 40; // beyond it, the sound is heard as an echo of the instrument
+const ROOM_TAIL_S = 2; // what was muted, perhaps a howl, rings on in the room after the microphone has closed
 const TOO_LATE = "too long to play by. Use wired headphones, not Bluetooth, or else the plug-in.";
 const HEADPHONES = "Put on headphones. Through loudspeakers, the sound comes back into the microphone and howls.";
 const HOWLED = "It was howling, so the sound is muted. Use headphones, or turn the loudspeakers down.";
@@ -47,9 +48,10 @@ export class Live implements Feed {
   stop(): void {
     attempt(() => this.endTake());
     this.open?.microphone.close();
-    this.askFor("");
+    this.open?.rig.unmute(ROOM_TAIL_S);
     this.open?.rig.change({ guardsHowl: false });
     this.open = undefined;
+    this.askFor("");
     this.show();
   }
 
@@ -100,7 +102,8 @@ export class Live implements Feed {
   /** The output is muted for as long as there is a request. */
   private askFor(request: string): void {
     this.isAudible = !request;
-    this.open?.rig.mute(!this.isAudible);
+    if (this.isAudible) this.open?.rig.unmute();
+    else this.open?.rig.mute();
     this.open?.rig.change({ guardsHowl: this.isAudible });
     write(part("request"), request);
     part("headphones").hidden = this.isAudible;
