@@ -1,0 +1,1 @@
+from tests.rigs.browser import chromium, visit  # noqa: F401
