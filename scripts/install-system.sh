@@ -1,6 +1,6 @@
 #!/bin/sh
 # Install whichever of the named system packages are missing: portaudio, jackd, pd, fluidsynth, soundfonts, wine,
-# chromium, firefox, pipewire, dpf, jalv, qemu, venv, git, make.
+# chromium, firefox, pulseaudio, pipewire, dpf, jalv, qemu, venv, git, make.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -12,6 +12,7 @@ present() {
         soundfonts) [ -e /usr/share/sounds/sf2/FluidR3_GM.sf2 ] && [ -e /usr/share/sounds/sf3/MuseScore_General_Full.sf3 ] ;;
         wine) has wine && has x86_64-w64-mingw32-ld ;;
         pipewire) has pipewire && has pw-jack ;;
+        pulseaudio) has pulseaudio && has parec ;;
         dpf) [ -d /usr/share/dpf/distrho ] ;;
         firefox) has firefox || has firefox-esr ;;
         chromium) has chromium || has chromium-browser || has google-chrome ;;
@@ -30,6 +31,7 @@ package() {
         apt-get:wine) echo wine wine64 binutils-mingw-w64-x86-64 ;;
         apt-get:pipewire) echo pipewire-bin pipewire-jack ;;
         apt-get:firefox) echo firefox-esr ;;
+        apt-get:pulseaudio) echo pulseaudio pulseaudio-utils ;;
         apt-get:dpf) echo dpf-source ;;
         apt-get:qemu) echo qemu-user ;;
         dnf:pd) echo puredata ;;
@@ -46,6 +48,7 @@ replaces_the_audio_server() {
     case $manager:$1 in
         pacman:jackd) pacman -Q pipewire-jack >/dev/null 2>&1 ;;
         dnf:jackd) rpm -q pipewire-jack-audio-connection-kit >/dev/null 2>&1 ;;
+        apt-get:pulseaudio | dnf:pulseaudio | pacman:pulseaudio) has pipewire-pulse ;;
         *) false ;;
     esac
 }
@@ -76,7 +79,7 @@ missing= refused=0
 for need in "$@"; do
     present "$need" && continue
     if replaces_the_audio_server "$need"; then
-        echo "jackd would replace PipeWire's JACK on this system, so it is not installed." >&2
+        echo "$need would replace a part of PipeWire on this system, so it is not installed." >&2
         refused=1
     else
         missing="$missing $(package "$need")"
