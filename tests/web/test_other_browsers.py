@@ -18,6 +18,7 @@ PAGE = Path(__file__).parents[2] / "build" / "web"
 PATIENCE_S = 60
 AUDIBLE_DB = -50
 SEMITONE = 2 ** (1 / 12)
+NO_NOTE = "\N{EN DASH}"
 
 pytestmark = [
     pytest.mark.posix("PulseAudio"),
@@ -94,7 +95,7 @@ def tab(other_browser, site):
 def test_the_phrase_sounds_and_the_tuner_follows(tab, speakers):
     tab.press("hear-phrase")
     notes = set()
-    tab.wait_for(lambda: notes.add(tab.text("note")) or len(notes - {"–"}) >= 3, "three notes on the tuner")
+    tab.wait_for(lambda: notes.add(tab.text("note")) or len(notes - {NO_NOTE}) >= 3, "three notes")
     tab.wait_for(lambda: level_db(speakers.hear(0.2)) > AUDIBLE_DB, "sound")
 
 
