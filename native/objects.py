@@ -8,6 +8,7 @@ from pathlib import Path
 
 import llvmlite.binding as llvm
 
+from native import wasm_tuning
 from native.lowering import PREFIX
 
 TRIPLES = {
@@ -38,13 +39,15 @@ def compiled(code: str, system: str, variant: str) -> bytes:
     target = llvm.Target.from_triple(TRIPLES[system])
     relocation = "static" if system == "web" else "pic"
     machine = target.create_target_machine(cpu, features, opt=3, reloc=relocation, codemodel="small")
-    module = llvm.parse_assembly(code)
+    module = llvm.parse_assembly(wasm_tuning.in_bounds(code) if system == "web" else code)
     module.triple, module.data_layout = TRIPLES[system], str(machine.target_data)
     for value in (*module.functions, *module.global_variables):
         if value.name.startswith(PREFIX):
             value.name += f"_{variant}"
         elif not value.is_declaration:
             value.linkage = "internal"
+    if system == "web":
+        wasm_tuning.tune(module)
     _optimise(module, machine)
     _check_alone(module)
     return machine.emit_object(module)

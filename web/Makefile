@@ -17,7 +17,7 @@ lint: $(PACKAGES)
 $(PACKAGES): web/package-lock.json
 	@cd web && npm ci --silent --no-audit --no-fund
 
-$(PARTS)/%.o: $(LOWERED)/%.ll native/objects.py
+$(PARTS)/%.o: $(LOWERED)/%.ll native/objects.py native/wasm_tuning.py
 	@mkdir -p $(@D) && $(RUN) native.objects $< web wasm $@
 
 $(PARTS)/kernels.wasm: $(ENTRIES:%=$(PARTS)/%.o)
