@@ -30,7 +30,7 @@ linux-plugin:
 	@$(MAKE) --no-print-directory plugins SYSTEMS=linux || echo "The plug-in is left out."
 
 test: $(VENV)/.installed-dev linux-plugin page
-	@sh scripts/install-system.sh chromium || echo "The page's tests need Chromium."
+	@sh scripts/install-system.sh chromium firefox pulseaudio || echo "The page's tests need browsers and PulseAudio."
 	@sh scripts/install-system.sh portaudio jackd jalv || echo "The live tests need PortAudio, jackd and jalv."
 	@# Compile once, first: test processes that raced to fill the cache could mix code that rounds differently.
 	@"$(BIN)/python" -c 'import rtsynth; rtsynth.Engine()'

@@ -30,6 +30,7 @@ class Speakers:
     def __init__(self, home):
         self.socket = home / "socket"
         own = {"HOME": home, "XDG_RUNTIME_DIR": home, "XDG_CONFIG_HOME": home, "PULSE_SERVER": f"unix:{self.socket}"}
+        own["PULSE_LATENCY_MSEC"] = 200  # rides out a busy machine
         self.environment = os.environ | {name: str(value) for name, value in own.items()}
 
     def hear(self, seconds):

@@ -4,6 +4,7 @@ import type { Library } from "./engine/library";
 import type { Sound } from "./sound/sound";
 import { attempt, say } from "./view/notice";
 
+const HAND_OVER_MS = 2000; // for a broken worklet to give up its take
 const BROKEN = "The engine stopped, perhaps on a damaged preset. Choose another instrument, and start again.";
 
 /** Live playing or a recording. One at a time feeds the engine. */
@@ -46,7 +47,7 @@ export class Session {
       rig.onBroken(() => {
         this.giveTo(undefined);
         this.rig = this.opening = undefined;
-        void rig.context.close();
+        setTimeout(() => void rig.context.close(), HAND_OVER_MS);
         say(BROKEN);
       });
       void rig.context.resume();

@@ -11,6 +11,7 @@ import { type FromWorklet, GAUGE_OUTPUT, PROCESSOR, SOUND_OUTPUT, type Take, typ
 declare const WORKLET_URL: string;
 
 export const USUAL_RATE_HZ = 48000;
+const BUFFER_S = 0.005; // half of what Chromium takes for "interactive", and still room for a slow block
 const FADE_IN_S = 0.01;
 
 /** What is loaded into the worklet, as opposed to merely asked of it. */
@@ -29,11 +30,11 @@ function contextFor(library: Library, say: (line: string) => void): AudioContext
   if (!isSecureContext) throw new Fault("A browser gives sound only to a secure page. Open this one with https://.");
   if (!("AudioWorkletNode" in globalThis))
     throw new Fault("This browser has no Web Audio. Use one from 2023 or later.");
-  const own = new AudioContext({ latencyHint: "interactive" });
+  const own = new AudioContext({ latencyHint: BUFFER_S });
   if (library.playsAt(own.sampleRate)) return own;
   say(`The sound card runs at ${own.sampleRate} Hz, so the browser resamples. For less delay, set it to 48000 Hz.`);
   void own.close();
-  return new AudioContext({ latencyHint: "interactive", sampleRate: USUAL_RATE_HZ });
+  return new AudioContext({ latencyHint: BUFFER_S, sampleRate: USUAL_RATE_HZ });
 }
 
 export class Rig {
