@@ -14,16 +14,21 @@ from native.lowering import PREFIX
 TRIPLES = {
     "linux": "x86_64-unknown-linux-gnu",
     "windows": "x86_64-w64-windows-gnu",
+    "arm": "aarch64-unknown-linux-gnu",
     "macos": "arm64-apple-macosx11.0",
+    "macos-intel": "x86_64-apple-macosx11.0",
     "web": "wasm32-unknown-wasi",
 }
 
 # The plug-in picks one for x86-64 as it loads. Without AVX2 the engine costs nearly twice as much, and without
 # 512-bit vectors a quarter more on AMD. The last is tuned for Zen 4, but uses only x86-64-v4's instructions.
 _BEYOND_V4 = ("avx512bf16", "avx512bitalg", "avx512ifma", "avx512vbmi", "avx512vbmi2", "avx512vnni", "avx512vpopcntdq")
+_WASM = "+simd128,+bulk-memory,+nontrapping-fptoint,+sign-ext"
 VARIANTS = {
     "apple": ("apple-m1", ""),
-    "wasm": ("generic", "+simd128,+bulk-memory,+nontrapping-fptoint,+sign-ext"),
+    "arm": ("cortex-a53", "-aes,-sha2,-crypto"),  # a Raspberry Pi 3 or later, and they lack the ciphers
+    "wasm": ("generic", _WASM),
+    "fused": ("generic", f"{_WASM},+relaxed-simd"),  # multiplies and adds in one step, where the browser can
     "sse4": ("x86-64-v2", ""),
     "avx2": ("x86-64-v3", ""),
     "avx512": ("znver4", ",".join(f"-{feature}" for feature in (*_BEYOND_V4, "gfni", "sse4a", "adx"))),
@@ -32,7 +37,7 @@ _ARITHMETIC = re.compile(r"llvm\..*|(sin|cos|exp2?|log(2|10)?|pow|sqrt|fmod|floo
 
 
 def compiled(code: str, system: str, variant: str) -> bytes:
-    """Exports `rtsynth_ENTRY_VARIANT` alone, and imports nothing but arithmetic."""
+    """Exports `rtsynth_ENTRY_VARIANT` alone (for the page, `rtsynth_ENTRY`), and imports nothing but arithmetic."""
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
     cpu, features = VARIANTS[variant]
@@ -43,7 +48,7 @@ def compiled(code: str, system: str, variant: str) -> bytes:
     module.triple, module.data_layout = TRIPLES[system], str(machine.target_data)
     for value in (*module.functions, *module.global_variables):
         if value.name.startswith(PREFIX):
-            value.name += f"_{variant}"
+            value.name += "" if system == "web" else f"_{variant}"
         elif not value.is_declaration:
             value.linkage = "internal"
     if system == "web":

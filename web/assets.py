@@ -1,4 +1,4 @@
-"""Write the page's data, and the manifest that lists it: python -m web.assets KERNELS.wasm FOLDER
+"""Write the page's data, and the manifest that lists it: python -m web.assets FOLDER MODULE.wasm...
 
 The files are compressed here, since a plain server will not. Each is named after its content, so that a browser's
 cache cannot mix two builds.
@@ -31,11 +31,11 @@ PHRASE_RATE_HZ = 48_000
 FIRST_CASE = (DEFAULT_SOURCE, 1)  # the source and voices of a first visit, which fetches no others
 
 
-def write(kernels: Path, folder: Path) -> None:
+def write(folder: Path, *modules: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     files = {
-        "kernels": _store(folder, "kernels", kernels.read_bytes()),
+        "kernels": [_store(folder, "kernels", module.read_bytes()) for module in modules],
         "phrase": _store(folder, "phrase", _phrase()),
         "engines": {rate_hz: _engines(folder, rate_hz) for rate_hz in RATES_HZ},
         "presets": [_preset(folder, name) for name in sorted(built_in_places().values())],

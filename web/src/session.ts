@@ -37,6 +37,10 @@ export class Session {
     if (last !== feed) last?.stop();
   }
 
+  get isFed(): boolean {
+    return this.feed !== undefined;
+  }
+
   isFedBy(feed: Feed): boolean {
     return this.feed === feed;
   }

@@ -53,7 +53,7 @@ export class Insert {
 
   /** Allocates nothing. */
   play(): void {
-    this.kernels.exports.rtsynth_play_wasm(this.kernels.address);
+    this.kernels.exports.rtsynth_play(this.kernels.address);
   }
 
   change({ asked, engine, analysis, table, guardsHowl, endsKeys }: Change): void {

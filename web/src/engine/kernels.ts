@@ -6,8 +6,8 @@ const WASM_PAGE_BYTES = 65536;
 interface Exports {
   memory: WebAssembly.Memory;
   _initialize: () => void;
-  rtsynth_play_wasm: (address: number) => void;
-  rtsynth_scout_wasm: (address: number) => void;
+  rtsynth_play: (address: number) => void;
+  rtsynth_scout: (address: number) => void;
 }
 
 export class Kernels {

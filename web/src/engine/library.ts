@@ -22,17 +22,19 @@ export class Library {
     if (typeof entries === "string") throw new Fault("One of the page's files is damaged. Reload the page.");
     return entries;
   });
-  private readonly modules = remembered(async (name) => {
+  private readonly modules = remembered(async () => {
     if (!("WebAssembly" in globalThis && "DecompressionStream" in globalThis)) throw new Fault(TOO_OLD);
-    const code = await fetchData(name);
-    if (!WebAssembly.validate(code)) throw new Fault(TOO_OLD);
-    return WebAssembly.compile(code);
+    for (const name of this.manifest.kernels) {
+      const code = await fetchData(name);
+      if (WebAssembly.validate(code)) return WebAssembly.compile(code);
+    }
+    throw new Fault(TOO_OLD);
   });
 
   constructor(readonly manifest: Manifest) {}
 
   kernels(): Promise<WebAssembly.Module> {
-    return this.modules(this.manifest.kernels);
+    return this.modules("the quickest that this browser accepts");
   }
 
   playsAt(rateHz: number): boolean {

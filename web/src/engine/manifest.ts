@@ -57,7 +57,7 @@ export interface Manifest {
   midiFile: { ticksPerBeat: number; beatUs: number };
   packing: { magic: string; format: number };
   layout: Layout;
-  kernels: string;
+  kernels: string[];
   phrase: string;
   engines: Record<number, string[]>;
   pageBytes: number;

@@ -25,7 +25,7 @@ export class Scout {
     const { fields } = this.layout.scout;
     this.input.getFloatTimeDomainData(this.kernels.floats(fields.recent));
     this.kernels.setWhole(fields.source.offset, source);
-    this.kernels.exports.rtsynth_scout_wasm(this.kernels.address);
+    this.kernels.exports.rtsynth_scout(this.kernels.address);
     const key = Math.round(this.kernels.numbers.getFloat32(fields.stray_key.offset, true));
     const better = this.kernels.whole(fields.better_source.offset);
     return key ? { key, betterSource: better === this.layout.none ? undefined : better } : undefined;

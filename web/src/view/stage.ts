@@ -21,10 +21,10 @@ export function showStage(session: Session, heard: (reading: Reading) => void): 
     const news = session.rig?.gauges.news() ?? [];
     const newest = news.at(-1);
     if (!newest) return;
-    for (const reading of news) trace.add(reading);
+    if (session.isFed) for (const reading of news) trace.add(reading);
     heard(newest);
     if (document.hidden) return;
-    trace.draw();
+    if (session.isFed) trace.draw(); // or it stays as it was, to be looked at
     showTuner(session, newest.tunerKey);
     showMeters(newest);
   }, DRAW_MS);
@@ -55,7 +55,7 @@ function watchRange(session: Session): void {
   setInterval(() => {
     const source = sound.value("source");
     if (source === advised.source && performance.now() < advised.atMs + ADVICE_REST_MS) return;
-    const stray = session.rig?.scout.look(source);
+    const stray = session.isFed && session.rig?.scout.look(source);
     if (!stray) return;
     advised = { source, atMs: performance.now() };
     advise(session, stray);
