@@ -41,6 +41,12 @@ def test_the_wav_matches_the_engine(visit, rate_hz, settings):
     assert np.abs(wanted).max() > 0.05 and np.abs(sound - wanted).max() < 5e-4
 
 
+def test_a_browser_without_fused_arithmetic_gets_kernels_that_match_too(visit):
+    tab = visit(mocks="let asked = 0; WebAssembly.validate = () => asked++ > 0;")
+    tab.loop(MELODY)
+    assert np.abs(soundfile.read(tab.download("wav")[1])[0] - from_engine(48_000)).max() < 5e-4
+
+
 def test_the_midi_has_the_notes_and_ends_the_last_although_it_was_still_sounding(visit):
     tab = visit()
     tab.page.set_input_files(
