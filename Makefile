@@ -4,7 +4,7 @@ VENV ?= .venv
 # Test processes: one more than two cores, since the live tests mostly wait. JACK has room for only eight servers.
 JOBS ?= 3
 # `make plugins` builds for these. `make plugins DPF=FOLDER` takes DPF from there, where the system has no package.
-SYSTEMS ?= linux windows macos
+SYSTEMS ?= linux arm windows macos
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip install --disable-pip-version-check --quiet --quiet
 

@@ -13,29 +13,38 @@ import rtsynth
 from native.notices import notices
 
 NOTICES = "NOTICES.txt"
+PRODUCTS = ("rtsynth", "rtsynth-keys")
 LIBRARIES = {
     "linux": {
-        "vst3": "rtsynth.vst3/Contents/x86_64-linux/rtsynth.so",
-        "clap": "rtsynth.clap",
-        "lv2": "rtsynth.lv2/rtsynth.so",
+        "vst3": "{}.vst3/Contents/x86_64-linux/{}.so",
+        "clap": "{}.clap",
+        "lv2-ui": "{}.lv2/{}-window.so",
+        "lv2": "{}.lv2/{}.so",
     },
-    "windows": {"vst3": "rtsynth.vst3/Contents/x86_64-win/rtsynth.vst3", "clap": "rtsynth.clap"},
-    "macos": {"vst3": "rtsynth.vst3/Contents/MacOS/rtsynth", "clap": "rtsynth.clap/Contents/MacOS/rtsynth"},
+    "windows": {"vst3": "{}.vst3/Contents/x86_64-win/{}.vst3", "clap": "{}.clap"},
+    "macos": {"vst3": "{}.vst3/Contents/MacOS/{}", "clap": "{}.clap/Contents/MacOS/{}"},
 }
 
 
 def bundle(system: str, parts: Path, dpf: Path, folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
-    for kind, place in LIBRARIES[system].items():
-        library = (folder / place).absolute()
-        library.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(parts / f"{kind}.library", library)
-        if system == "macos":
-            _describe_for_macos(library.parents[1], kind)
-        if kind == "lv2":
-            with chdir(library.parent):
-                ctypes.CDLL(str(library)).lv2_generate_ttl(library.stem.encode())
+    for product in (each for each in PRODUCTS if (parts / system / each).exists()):
+        for kind, place in LIBRARIES[system].items():
+            library = (folder / place.format(product, product)).absolute()
+            library.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(parts / system / product / f"{kind}.library", library)
+            if system == "macos":
+                _describe_for_macos(library.parents[1], kind)
+            if kind == "lv2":
+                _describe_lv2(library)
     (folder / NOTICES).write_text(notices({"DPF": (dpf / "LICENSE").read_text(encoding="utf-8")}), encoding="utf-8")
+
+
+def _describe_lv2(library: Path) -> None:
+    with chdir(library.parent):
+        ctypes.CDLL(str(library)).lv2_generate_ttl(library.stem.encode())
+    manifest = library.with_name("manifest.ttl")
+    manifest.write_text(manifest.read_text().replace(f"ui:binary <{library.stem}", f"ui:binary <{library.stem}-window"))
 
 
 def _describe_for_macos(contents: Path, kind: str) -> None:

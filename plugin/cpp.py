@@ -27,8 +27,12 @@ def enum(name: str, members: Iterable[str]) -> str:
     return f"enum {name} {{ {', '.join(member.upper() for member in members)} }};"
 
 
+def declared(name: str, size: int) -> str:
+    return f"extern const unsigned char {name}[{size}];"
+
+
 def embedded(name: str, file_name: str) -> str:
-    return f'alignas(64) static const unsigned char {name}[] = {{\n#embed "{file_name}"\n}};'
+    return f'const unsigned char {name}[] = {{\n#embed "{file_name}"\n}};'
 
 
 def struct(name: str, layout: np.dtype) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Write all that the wrapper knows, as generated.hpp and the files that it embeds: python -m plugin.tables DIR"""
+"""Write all that the wrapper knows, as generated.hpp and embedded.cpp: python -m plugin.tables DIR"""
 
 from __future__ import annotations
 
@@ -12,12 +12,17 @@ from native.insert import DESK, INSERT
 from native.layout import offset
 from native.messages import NONE, places_of_programs
 from native.parameters import PARAMETERS, STATUSES, SYMBOLS, built_in_places
-from plugin.cpp import constant, embedded, enum, struct
+from native.wording import MAIN_NAMES, harmony_labels
+from plugin.cpp import constant, declared, embedded, enum, struct
 from rtsynth.daw import packing, shelf
 from rtsynth.engine.sources import SOURCES
 from rtsynth.instruments.library import built_in_preset
+from rtsynth.instruments.notes import NAMES
+from rtsynth.kernels.controls import KEYBOARD_PLAY
 from rtsynth.kernels.sizes import MAX_VOICES
 from rtsynth.kernels.synthesis.table import TABLE
+
+_RENAMED = {"input": "input_channel"}  # Windows has a type called INPUT
 
 
 def write(folder: Path) -> None:
@@ -25,23 +30,35 @@ def write(folder: Path) -> None:
     presets = {str(place): packing.pack_preset(built_in_preset(name)) for place, name in built_in_places().items()}
     files = {"PAGES": pages, "IMAGES": numbers, "BUILT_IN_PRESETS": packing.pack(presets)}
     lines = ["#pragma once", "#include <cstddef>", "#include <cstdint>", "namespace rtsynth {"]
-    lines += [*_parameters(), *_midi(), *_presets(), *_memory()]
+    lines += [*_parameters(), *_words(), *_midi(), *_presets(), *_memory()]
+    definitions = ['#include "generated.hpp"', "namespace rtsynth {"]
     for name, data in files.items():
         (folder / f"{name.lower()}.bin").write_bytes(data)
-        lines.append(embedded(name, f"{name.lower()}.bin"))
+        lines.append(declared(name, len(data)))
+        definitions.append(embedded(name, f"{name.lower()}.bin"))
+    (folder / "embedded.cpp").write_text("\n".join([*definitions, "}", ""]))
     (folder / "generated.hpp").write_text("\n".join([*lines, "}", ""]))
 
 
 def _parameters() -> Iterator[str]:
     yield constant("int VERSION[]", map(int, rtsynth.__version__.split(".")[:3]))
-    yield enum("ParameterIndex", [*SYMBOLS, "parameter_count"])
+    yield enum("ParameterIndex", [*(_RENAMED.get(symbol, symbol) for symbol in SYMBOLS), "parameter_count"])
     yield enum("Status", STATUSES)
     yield "struct Spec { const char *symbol, *name, *description, *unit; float lowest, highest, initial; bool isWhole;"
     yield f"              const char* labels[{max(len(each.labels) for each in PARAMETERS.values())}]; }};"
     yield constant("Spec SPECS[]", [(symbol, *parameter) for symbol, parameter in PARAMETERS.items()])
 
 
+def _words() -> Iterator[str]:
+    harmonies = harmony_labels()
+    yield "struct MainControl { int parameter; const char* name; };"
+    yield constant("MainControl MAIN_CONTROLS[]", [(SYMBOLS.index(each), name) for each, name in MAIN_NAMES.items()])
+    yield constant(f"const char* HARMONY_LABELS[][{len(harmonies[0])}]", harmonies)
+    yield constant("const char* NOTE_NAMES[]", NAMES)
+
+
 def _midi() -> Iterator[str]:
+    yield constant("int KEYBOARD_PLAY", KEYBOARD_PLAY)
     yield constant("int NONE", NONE)
     yield constant("int PLACE_OF_PROGRAM[]", places_of_programs())
 

@@ -5,15 +5,16 @@
 #include "extra/Base64.hpp"
 #include "insert.hpp"
 #include "settings.hpp"
+#include "watched.hpp"
 
 namespace rtsynth {
 
 using namespace DISTRHO;
 
-class Revoicer : public Plugin {
+class Revoicer : public Watched {
 public:
     // A dummy instance only describes the plug-in, and must not write this computer's presets into the bundle.
-    Revoicer() : Plugin(PARAMETER_COUNT, 0, 1), presets(isDummyInstance() ? "" : ownFolder()) {
+    Revoicer() : Watched(PARAMETER_COUNT, 0, 1), presets(isDummyInstance() ? "" : ownFolder()) {
         insert.desk.letter.shares_channels = isVst3;
     }
 
@@ -23,13 +24,20 @@ public:
         return place == NONE ? number : number + " " + presetList[place].label;
     }
 
+    const char* presetName(int place) const override {
+        const Preset* preset = presets.at(place);
+        return preset ? preset->name.c_str() : nullptr;
+    }
+
 protected:
-    const char* getLabel() const override { return DISTRHO_PLUGIN_NAME; }
-    const char* getMaker() const override { return DISTRHO_PLUGIN_NAME; }
-    const char* getDescription() const override { return "Play a bowed string and hear another instrument"; }
+    const char* getLabel() const override { return HAS_INPUT ? "rtsynth" : "rtsynth_keys"; }
+    const char* getMaker() const override { return "rtsynth"; }
+    const char* getDescription() const override {
+        return HAS_INPUT ? "Play a bowed string and hear another instrument" : "rtsynth's instruments, from MIDI keys";
+    }
     const char* getLicense() const override { return "MIT"; }
     uint32_t getVersion() const override { return d_version(VERSION[0], VERSION[1], VERSION[2]); }
-    int64_t getUniqueId() const override { return d_cconst('R', 't', 'S', 'y'); }
+    int64_t getUniqueId() const override { return d_cconst('R', 't', HAS_INPUT ? 'S' : 'K', 'y'); }
 
     void initAudioPort(bool isInput, uint32_t index, AudioPort& port) override {
         port.groupId = kPortGroupStereo;
@@ -43,7 +51,7 @@ protected:
         parameter.name = parameter.shortName = spec.name;
         parameter.description = spec.description;
         parameter.unit = spec.unit;
-        parameter.ranges = ParameterRanges(spec.initial, spec.lowest, spec.highest);
+        parameter.ranges = ParameterRanges(initialOf(index), spec.lowest, spec.highest);
         parameter.hints = index == STATUS ? kParameterIsOutput : kParameterIsAutomatable;
         if (spec.isWhole) parameter.hints |= kParameterIsInteger;
         if (spec.isWhole && spec.highest == 1) parameter.hints |= kParameterIsBoolean;
@@ -144,23 +152,47 @@ private:
         if (desk.has_new_engine) playPiece(start, 0);  // which finds `room`
         while (start < end) {
             const uint32_t size = std::min<int64_t>(end - start, desk.room);
-            std::copy_n(inputs[0] + start, size, desk.left);
-            std::copy_n(inputs[1] + start, size, desk.right);
+            bringIn(inputs, start, size);
             playPiece(start + size - 1, size);
-            std::copy_n(desk.left, size, outputs[0] + start);
-            std::copy_n(desk.right, size, outputs[1] + start);
+            takeOut(outputs, start, size);
+            showGauges(size);
             start += size;
         }
         return end;
     }
 
-    void playPiece(uint32_t lastFrame, uint32_t size) {
+    // On a mono track the second channel, in or out, is null.
+    void bringIn(const float** inputs, uint32_t start, uint32_t size) {
+        Desk& desk = insert.desk;
+        for (uint32_t n = 0; n < size; ++n) {
+            desk.left[n] = HAS_INPUT ? inputs[0][start + n] : 0;
+            desk.right[n] = HAS_INPUT && inputs[1] ? inputs[1][start + n] : desk.left[n];
+        }
+    }
+
+    void takeOut(float** outputs, uint32_t start, uint32_t size) const {
+        const Desk& desk = insert.desk;
+        for (uint32_t n = 0; n < size; ++n) {
+            outputs[0][start + n] = outputs[1] ? desk.left[n] : (desk.left[n] + desk.right[n]) / 2;
+            if (outputs[1]) outputs[1][start + n] = desk.right[n];
+        }
+    }
+
+    void showGauges(uint32_t size) {
+        if ((samplesToGauges -= size) > 0) return;
+        samplesToGauges += GaugeRing::EVERY_S * getSampleRate();
+        gauges.write(insert.desk.gauges);
+    }
+
+    void playPiece([[maybe_unused]] uint32_t lastFrame, uint32_t size) {
         insert.play(size);
+#if DISTRHO_PLUGIN_WANT_MIDI_OUTPUT
         const DeskOutbox& outbox = insert.desk.outbox;
         for (const auto* event = outbox.events; event < outbox.events + outbox.count; ++event) {
             const uint8_t* data = event->message;
             writeMidiEvent({lastFrame, event->length, {data[0], data[1], data[2], 0}, nullptr});
         }
+#endif
     }
 
     void obey(const MidiEvent& event) {
@@ -191,6 +223,7 @@ private:
     Insert insert;
     ParameterEnumerationValue* presetList = nullptr;  // DPF's own
     String unread;
+    double samplesToGauges = 0;
     std::atomic<Status> stateStatus{PLAYING};
     std::atomic<bool> awaitsPorts{false};  // after a state, an LV2's ports are read again: that is not the player
     // A VST3 host may select the first program as it inserts a plug-in, and the one it remembers as it restores one.

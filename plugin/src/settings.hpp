@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "packing.hpp"
+#include "product.hpp"
 
 namespace rtsynth {
 
@@ -37,7 +38,7 @@ public:
     // A parameter that `state` lacks takes its default.
     void restore(Entries state) {
         for (int index = 0; index < PARAMETER_COUNT; ++index) {
-            float pair[] = {SPECS[index].initial, SPECS[index].initial};
+            float pair[] = {initialOf(index), initialOf(index)};
             take(state[SPECS[index].symbol], pair);
             values[index] = allowed(index, pair[0]);
             fromHost[index] = allowed(index, pair[1]);
@@ -49,8 +50,8 @@ private:
 
     static float allowed(int index, float value) {
         const Spec& spec = SPECS[index];
-        const bool isDefault = std::abs(value - spec.initial) < ROUNDING * (spec.highest - spec.lowest);
-        if (isDefault || std::isnan(value)) return spec.initial;
+        const bool isDefault = std::abs(value - initialOf(index)) < ROUNDING * (spec.highest - spec.lowest);
+        if (isDefault || std::isnan(value)) return initialOf(index);
         return std::clamp(spec.isWhole ? std::round(value) : value, spec.lowest, spec.highest);
     }
 

@@ -1,0 +1,79 @@
+// How a knob and a button look, and what a knob says.
+#pragma once
+
+#include <cctype>
+
+#include "look.hpp"
+#include "product.hpp"
+
+namespace rtsynth {
+
+using Values = std::array<float, PARAMETER_COUNT>;
+
+struct Knob {
+    Box box;
+    int parameter;
+    const char* name;
+};
+
+struct Button {
+    Box box;
+    int parameter, value;
+    std::string name;
+};
+
+inline float shareOf(int parameter, float value) {
+    return (value - SPECS[parameter].lowest) / (SPECS[parameter].highest - SPECS[parameter].lowest);
+}
+
+inline float valueAt(int parameter, float share) {
+    const Spec& spec = SPECS[parameter];
+    const float value = spec.lowest + std::clamp(share, 0.0f, 1.0f) * (spec.highest - spec.lowest);
+    return spec.isWhole ? std::round(value) : value;
+}
+
+// Without printf, whose decimal mark is the host's.
+inline std::string decimal(float value, int places) {
+    const long unit = std::lround(std::pow(10, places)), whole = std::lround(std::abs(value) * unit);
+    const std::string digits = std::to_string(whole / unit), sign = value < 0 && whole ? "-" : "";
+    return sign + (places ? digits + "." + std::to_string(unit + whole % unit).substr(1) : digits);
+}
+
+inline std::string wordsFor(int parameter, const Values& values) {
+    const Spec& spec = SPECS[parameter];
+    const int step = values[parameter] - spec.lowest;
+    if (parameter == HARMONY_1) return HARMONY_LABELS[int(values[SCALE])][step];
+    if (spec.labels[0]) return spec.labels[step];
+    const std::string number = decimal(values[parameter], spec.isWhole ? 0 : *spec.unit ? 1 : 2);
+    return *spec.unit ? number + " " + spec.unit : number;
+}
+
+inline void draw(Pen& pen, const Knob& knob, const Values& values, bool isInHand) {
+    constexpr float RADIUS = 23, FIRST_ANGLE = 0.75 * M_PI, SWEEP = 1.5 * M_PI;
+    const Box& box = knob.box;
+    const auto angleOf = [&](float value) { return FIRST_ANGLE + SWEEP * shareOf(knob.parameter, value); };
+    const auto arc = [&](float from, float to, unsigned rgb) {
+        pen.beginPath();
+        pen.arc(box.middleX(), box.middleY(), RADIUS, std::min(from, to), std::max(from, to), Pen::CW);
+        stroke(pen, rgb, 4);
+    };
+    const float angle = angleOf(values[knob.parameter]), usual = angleOf(initialOf(knob.parameter));
+    arc(FIRST_ANGLE, FIRST_ANGLE + SWEEP, LINE);
+    if (angle != usual) arc(usual, angle, GLOW);
+    pen.beginPath();
+    pen.moveTo(box.middleX() + GAP * std::cos(angle), box.middleY() + GAP * std::sin(angle));
+    pen.lineTo(box.middleX() + RADIUS * std::cos(angle), box.middleY() + RADIUS * std::sin(angle));
+    stroke(pen, isInHand ? GLOW : INK, 4);
+    write(pen, {box.x, box.y, box.width, TEXT}, knob.name, TEXT, INK);
+    write(pen, {box.x, box.bottom() - TEXT, box.width, TEXT}, wordsFor(knob.parameter, values), SMALL_TEXT + 1, SOFT);
+}
+
+inline void draw(Pen& pen, const Button& button, bool isChosen, bool isUnderPointer) {
+    const Box& box = button.box;
+    std::string name = button.name;
+    if (!name.empty() && 'a' <= name[0] && name[0] <= 'z') name[0] += 'A' - 'a';
+    panel(pen, box, isChosen ? GLOW : CARD, isChosen || isUnderPointer ? GLOW : LINE);
+    write(pen, {box.x + GAP / 2, box.y, box.width - GAP, box.height}, name, TEXT, isChosen ? ON_GLOW : INK);
+}
+
+}  // namespace rtsynth
