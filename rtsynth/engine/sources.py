@@ -24,7 +24,7 @@ SOURCES = {
         Source("bass", 29.0, 700.0),  # down to a fifth string's B0
         Source("erhu", 240.0, 2700.0),
         Source("voice", 70.0, 1400.0),
-        Source("ensemble", 55.0, 2200.0),
+        Source("ensemble", 38.0, 2200.0),  # down to a double bass's low E
     )
 }
 DEFAULT_SOURCE = "violin"

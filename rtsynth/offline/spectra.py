@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rtsynth.engine.compiling import announcing_compilation
-from rtsynth.kernels.base import allocate, offline
+from rtsynth.kernels.base import TINY, allocate, offline
 from rtsynth.kernels.dsp import spectrum
 
 PADDING = 2  # bins this much finer than the window's own lose under 0.4 dB of a partial that falls between two
+CLASH_HZ = 15.0  # the distance at which another pitch's harmonic counts for a third
+FALL = 2.0  # a harmonic's power is expected to fall with its number to this power
 
 
 class Spectra(NamedTuple):
@@ -53,6 +55,16 @@ def at_harmonics(found: Spectra, frame: np.ndarray, f0_hz: np.ndarray, count: in
     )
     beside = [found.magnitude[frame[:, None], np.clip(bins + step, 0, last)] for step in (-1, 0, 1)]
     return np.where(bins <= last, np.max(beside, axis=0), 0)
+
+
+def own_shares(f0_hz: np.ndarray, together_hz: np.ndarray, count: int) -> np.ndarray:
+    """[pitch, harmonic]: its expected share of the power there. A row of `together_hz` is its chord, and zeros."""
+    numbers = np.arange(1, count + 1)
+    hz, total = np.outer(f0_hz, numbers), np.zeros((f0_hz.size, count))
+    for other_hz in together_hz.T[..., None]:  # each pitch meets itself too
+        nearest = np.rint(hz / other_hz.clip(1)).clip(1)
+        total += (other_hz > 0) * nearest**-FALL * np.exp(-(((hz - nearest * other_hz) / CLASH_HZ) ** 2))
+    return numbers**-FALL / (total + TINY)
 
 
 def level_of(amplitudes: np.ndarray) -> np.ndarray:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rtsynth.engine.processor import Processor
 from rtsynth.kernels.sizes import MAX_VOICES
 
 # Log odds, added to the judge's. They are moderate, so that clear audio outweighs them.
@@ -32,14 +31,13 @@ class Guide:
     def written(self, time_s: float, slack_s: float = 0.0) -> set[int]:
         return set(self.note[(self.start_s - slack_s <= time_s) & (time_s < self.end_s + slack_s)].tolist())
 
-    def steer(self, processor: Processor, time_s: float) -> None:
-        """Outside the stretch that was aligned, the audio alone decides."""
+    def expected(self, time_s: float) -> tuple[dict[int, float], float]:
+        """Log odds for some notes, and for the rest. Outside the stretch that was aligned, the audio alone decides."""
         if not self.start_s.min() - NEARBY_S <= time_s <= self.end_s.max():
-            processor.expect({}, 0.0, self.tuning_hz)
-            return
+            return {}, 0.0
         now = self.written(time_s)
         odds = {note: HIDDEN if any(note - low in OVERTONE_SEMITONES for low in now) else WRITTEN for note in now}
-        processor.expect(dict.fromkeys(self.written(time_s, NEARBY_S), NEARBY) | odds, UNWRITTEN, self.tuning_hz)
+        return dict.fromkeys(self.written(time_s, NEARBY_S), NEARBY) | odds, UNWRITTEN
 
     def semitones_to_written(self, hz: float, time_s: float) -> list[int]:
         """The intervals from this pitch to the notes written at about this time, the smallest first."""

@@ -9,17 +9,14 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from rtsynth.files.recording import Recording
-from rtsynth.kernels.base import TINY
 from rtsynth.offline.overlap import overlapping
-from rtsynth.offline.spectra import at_harmonics, spectra
+from rtsynth.offline.spectra import at_harmonics, own_shares, spectra
 from rtsynth.streams.pitches import Pitches
 
 COUNT = 50  # the paper's
 RATE_HZ = 24_000
 WINDOW_S = 0.085  # parts harmonics that are 25 Hz apart, and is shorter than a quick note
 STRETCH_S, MARGIN_S = 10, 1
-CLASH_HZ = 15.0  # the distance at which another pitch's harmonic counts for a third
-FALL = 2.0  # a harmonic's power is expected to fall with its number to this power
 
 
 class Harmonics(NamedTuple):
@@ -42,15 +39,7 @@ def measure(
             for channel in resample_poly(piece.samples, RATE_HZ, rate_hz).T
         ]
         in_band = np.outer(here.f0_hz, np.arange(1, COUNT + 1)) < min(rate_hz, RATE_HZ) / 2
-        yield Harmonics(here.f0_hz, np.stack(amplitudes, axis=-1), _own_shares(here, frame) * in_band)
+        together = here.frames()[frame]
+        own = own_shares(here.f0_hz, here.f0_hz[together] * (together >= 0), COUNT)
+        yield Harmonics(here.f0_hz, np.stack(amplitudes, axis=-1), own * in_band)
         advance(len(piece.samples[piece.kept]) / max(recording.length, len(piece.samples)))
-
-
-def _own_shares(pitches: Pitches, frame: np.ndarray) -> np.ndarray:
-    numbers = np.arange(1, COUNT + 1)
-    hz, total = np.outer(pitches.f0_hz, numbers), np.zeros((frame.size, COUNT))
-    for other in pitches.frames()[frame].T:  # each pitch meets itself too
-        other_hz = pitches.f0_hz[other, None]
-        nearest = np.rint(hz / other_hz).clip(1)
-        total += (other >= 0)[:, None] * nearest**-FALL * np.exp(-(((hz - nearest * other_hz) / CLASH_HZ) ** 2))
-    return numbers**-FALL / (total + TINY)

@@ -1,9 +1,8 @@
-"""From a recording to frames that describe their own moment: the live tracker, read with hindsight."""
+"""From a recording to frames that describe their own moment: a line from the live tracker, or chords."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import partial
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -16,7 +15,7 @@ from rtsynth.kernels.base import TINY
 from rtsynth.kernels.frame import FRAME
 from rtsynth.kernels.sizes import HOP
 from rtsynth.score.guide import Guide
-from rtsynth.studio.chords import Voices
+from rtsynth.studio.chords import Voices, notes_in
 from rtsynth.studio.line import agree, ahead, backdate, choose, nearest, notes, polish
 from rtsynth.studio.passes import Stretch, stretches
 from rtsynth.studio.sound import Sound
@@ -38,18 +37,21 @@ def studio_frames(
     `like` gives the rate, source, voices and input controls, as they are now. It is not run.
     """
     settings = {name: like.values[name] for name in LISTENING_CONTROLS}
-    listener = partial(Processor, like.rate_hz, UNHEARD_PRESET, like.source.name, like.voices, settings)
+    listener = Processor(like.rate_hz, UNHEARD_PRESET, like.source.name, 1, settings)
     gain = find_control("input_gain").to_kernel(settings["input_gain"])
     hops, notes_so_far, voices = 0, 0, Voices(like.voices)
-    for stretch in stretches(chunks, listener(), *((listener(), guide) if like.voices > 1 else (None, None))):
+    for stretch in stretches(chunks, listener):
         sound = Sound(stretch.samples, like.rate_hz, like.hop_samples, like.source)
         if like.voices > 1:
-            frames = voices.frames(stretch, gain * sound.rms(np.full(len(stretch.forward), sound.rate_hz / LEVEL_SPAN)))
+            level = gain * sound.rms(np.full(len(stretch.live), sound.rate_hz / LEVEL_SPAN))
+            frames = voices.frames(
+                notes_in(stretch, like.rate_hz, like.source, like.voices, guide), stretch.kept, level
+            )
         else:
             with announcing_compilation():
                 frames = _line(stretch, sound, gain, guide)[stretch.kept]
         has_pitch = frames["f0_hz"].any(axis=1)
-        frames["stroke"] = frames["input_level"] * _playing(stretch.forward)[stretch.kept] * ~has_pitch
+        frames["stroke"] = frames["input_level"] * _playing(stretch.live)[stretch.kept] * ~has_pitch
         frames["time_s"] = (hops + np.arange(1, len(frames) + 1)) * like.hop_samples / like.rate_hz
         frames["note"] = notes_so_far + np.cumsum(frames["note"], axis=0)
         hops, notes_so_far = hops + len(frames), frames["note"][-1].copy()
@@ -58,8 +60,8 @@ def studio_frames(
 
 def _line(stretch: Stretch, sound: Sound, gain: float, guide: Guide | None) -> np.ndarray:
     """Frames of one voice, whose `note` is 1 where a note begins, and 0 elsewhere."""
-    frames = np.zeros(len(stretch.forward), FRAME)
-    line_hz = backdate(choose(ahead(stretch.forward, PITCH_DELAY_HOPS), sound.change()), sound.misfits)
+    frames = np.zeros(len(stretch.live), FRAME)
+    line_hz = backdate(choose(ahead(stretch.live, PITCH_DELAY_HOPS), sound.change()), sound.misfits)
     if guide:
         line_hz = _as_written(line_hz, sound, guide, stretch.start_s)
     frames["f0_hz"][:, 0] = polish(line_hz, sound)
@@ -67,7 +69,7 @@ def _line(stretch: Stretch, sound: Sound, gain: float, guide: Guide | None) -> n
     for note in notes(line_hz):
         frames["note"][note.start, 0] = 1
     frames["input_level"] = gain * sound.rms(frames["f0_hz"][:, 0])
-    _describe(frames, stretch.forward, sound.window_hops // 2)
+    _describe(frames, stretch.live, sound.window_hops // 2)
     return frames
 
 
@@ -103,7 +105,7 @@ def _describe(frames: np.ndarray, live: np.ndarray, delay_hops: int) -> None:
         frames["level"][note, 0] = share * frames["input_level"][note]
 
 
-def _playing(forward: np.ndarray) -> np.ndarray:
+def _playing(live: np.ndarray) -> np.ndarray:
     """How much of the input is the player rather than the room, from 0 to 1."""
-    share = np.where(forward["f0_hz"].any(axis=1), 1.0, forward["stroke"] / (forward["input_level"] + TINY))
+    share = np.where(live["f0_hz"].any(axis=1), 1.0, live["stroke"] / (live["input_level"] + TINY))
     return ahead(share, PITCH_DELAY_HOPS)

@@ -34,6 +34,19 @@ PROGRAMS = {
     72: (74, 105, 0.4, False),  # piccolo
     77: (55, 84, 0.4, False),  # shakuhachi
 }
+WINDS = {  # which only ensembles need
+    56: (54, 84, 1.0, False),  # trumpet
+    57: (36, 72, 1.0, False),  # trombone
+    58: (26, 60, 2.0, False),  # tuba
+    60: (41, 77, 1.0, False),  # horn
+    64: (56, 86, 0.7, False),  # soprano saxophone
+    67: (36, 69, 0.7, False),  # baritone saxophone
+    68: (58, 91, 1.5, False),  # oboe
+    70: (34, 72, 1.5, False),  # bassoon
+    71: (50, 89, 1.0, False),  # clarinet
+    73: (60, 96, 1.5, False),  # flute
+}
+Programs = dict[int, tuple[int, int, float, bool]]
 KEY_STEP = 3
 NOTE_MS, GAP_MS = 1300, 200
 TUNINGS = 2 ** (np.arange(-60, 61, 4) / 1200)
@@ -41,19 +54,19 @@ JUDGED_PARTIALS = 6
 _ALL_SOUND_OFF = 120
 
 
-def soundfont_players() -> list[Player]:
+def soundfont_players(programs: Programs = PROGRAMS) -> list[Player]:
     if not shutil.which("fluidsynth") or not all(font.exists() for font in FONTS):
         raise RtsynthError(
             "Training needs the packages fluidsynth, fluid-soundfont-gm and musescore-general-soundfont."
         )
-    return [player for font in FONTS for player in _players(font)]
+    return [player for font in FONTS for player in _players(font, programs)]
 
 
-def _players(font: Path) -> list[Player]:
-    keys = {program: range(low, high + 1, KEY_STEP) for program, (low, high, *_) in PROGRAMS.items()}
+def _players(font: Path, programs: Programs) -> list[Player]:
+    keys = {program: range(low, high + 1, KEY_STEP) for program, (low, high, *_) in programs.items()}
     sounds = iter(_played(font, [(program, key) for program in keys for key in keys[program]]))
     players = []
-    for program, (*_, weight, plucks) in PROGRAMS.items():
+    for program, (*_, weight, plucks) in programs.items():
         played = [(key, next(sounds)) for key in keys[program]]
         notes = (cut_note(audio, np.full(NOTE_MS, _tuned_hz(audio, key)), plucks) for key, audio in played)
         players.append(Player(f"{font.stem}/{program}", list(filter(None, notes)), weight, plucks))

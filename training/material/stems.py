@@ -60,7 +60,7 @@ def with_hindsight(audio: np.ndarray, time_s: np.ndarray, labels_hz: np.ndarray)
     audible = PLAYING * np.percentile(level, 90)
     unknown = level > audible
     last_end_ms, last_hz = 0, 0.0
-    for note in _meant(time_s, labels_hz):
+    for note in meant(time_s, labels_hz):
         start_ms, end_ms = round(1000 * time_s[note][0]), min(round(1000 * time_s[note][-1]), level.size)
         f0_hz[start_ms:end_ms] = np.interp(np.arange(start_ms, end_ms) / 1000, time_s[note], labels_hz[note])
         earliest_ms, hz = max(start_ms - STROKE_MS, last_end_ms), labels_hz[note][0]
@@ -87,7 +87,7 @@ def excerpt(stem: Stem, speed: float, rng: np.random.Generator) -> Phrase:
     return Phrase(played.audio, speed * whole.f0_hz[at], starts_ms, speed * whole.either_hz[at], whole.unknown[at])
 
 
-def _meant(time_s: np.ndarray, labels_hz: np.ndarray) -> list[slice]:
+def meant(time_s: np.ndarray, labels_hz: np.ndarray) -> list[slice]:
     """The runs of labels that are notes."""
     keys = 12 * np.log2(np.maximum(labels_hz, 1))
     found = [

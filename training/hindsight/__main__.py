@@ -1,0 +1,52 @@
+"""Train the network that finds chords in files: python -m training.hindsight CORPUS (needs PyTorch)."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import torch
+from scipy.signal import resample_poly
+
+from rtsynth.hindsight import features
+from rtsynth.hindsight.lines import lines_in
+from rtsynth.hindsight.network import MODEL_PATH, judge
+from training.hindsight.examples import NEAR_SEMITONES, example
+from training.hindsight.network import Network, fitting
+from training.material import ensembles
+from training.material.ensembles import Mixture
+from training.material.notes import RATE_HZ
+
+MIXTURES, STEPS = 4000, 16000
+CHECKS, CHECKED_KINDS = 25, ("piece", "arranged", "solo")
+
+
+def main(corpus: Path) -> None:
+    taught, held_out = ensembles.orchestras(corpus)
+    checks = {kind: [held_out.mixture(seed, kind) for seed in range(CHECKS)] for kind in CHECKED_KINDS}
+    examples = [example(taught.mixture(seed)) for seed in range(MIXTURES)]
+    torch.manual_seed(0)
+    network = Network()
+    for loss in fitting(network, examples, STEPS, np.random.default_rng(0)):
+        figures = ", ".join(f"{kind} {f_measure(checks[kind], network.arrays()):.1f}" for kind in checks)
+        print(f"loss {loss:.3f}; F-measure, held out: {figures}", flush=True)
+    np.savez_compressed(MODEL_PATH, allow_pickle=False, credit=ensembles.CREDIT, **network.arrays())
+
+
+def f_measure(mixtures: list[Mixture], model: Mapping[str, np.ndarray]) -> float:
+    """Of frames, in per cent. A unison counts once."""
+    right = total = 0
+    for mixture in mixtures:
+        notes = np.sort(example(mixture).notes)
+        notes *= np.diff(notes, prepend=0) > NEAR_SEMITONES
+        played = judge(resample_poly(mixture.audio, features.RATE_HZ, RATE_HZ), model).played[: len(notes)]
+        lines = lines_in(played, max(2, mixture.f0_hz.any(axis=0).sum()))
+        right += sum((np.abs(notes[line.frames] - line.notes[:, None]) < NEAR_SEMITONES).any(1).sum() for line in lines)
+        total += np.count_nonzero(notes) + sum(line.notes.size for line in lines)
+    return 200 * right / total
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
