@@ -8,7 +8,7 @@ SYSTEMS ?= linux arm windows macos
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip install --disable-pip-version-check --quiet --quiet
 
-.PHONY: demo web page plugins linux-plugin test test-windows bench lint presets pitch-model chord-model melody-model
+.PHONY: demo web page plugins install-plugin dist linux-plugin test test-windows bench lint presets pitch-model chord-model melody-model
 
 demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
@@ -23,8 +23,18 @@ page: $(VENV)/.installed-web
 plugins:
 	@[ "$$(uname -sm)" = "Linux x86_64" ] || { echo "Plug-ins are built on x86-64 Linux: see docs/plugin.md." >&2; exit 1; }
 	@$(MAKE) --no-print-directory --silent $(VENV)/.installed-plugin
-	@[ -n "$(DPF)" ] || sh scripts/install-system.sh dpf
+	@sh scripts/install-system.sh patch $(if $(DPF),,dpf) $(if $(filter linux,$(SYSTEMS)),opengl x11)
 	@$(MAKE) --no-print-directory -j $(JOBS) -f plugin/Makefile PYTHON="$(BIN)/python" $(SYSTEMS)
+
+install-plugin:
+	@$(MAKE) --no-print-directory plugins SYSTEMS=linux
+	@"$(BIN)/python" -m plugin.install build/plugins/linux
+
+# One after the other, since both lower the kernels into the same place.
+dist:
+	@$(MAKE) --no-print-directory plugins SYSTEMS="linux arm windows macos"
+	@$(MAKE) --no-print-directory page
+	@"$(BIN)/python" -m plugin.dist build build/dist
 
 linux-plugin:
 	@$(MAKE) --no-print-directory plugins SYSTEMS=linux || echo "The plug-in is left out."
@@ -32,6 +42,8 @@ linux-plugin:
 test: $(VENV)/.installed-dev linux-plugin page
 	@sh scripts/install-system.sh chromium firefox pulseaudio || echo "The page's tests need browsers and PulseAudio."
 	@sh scripts/install-system.sh portaudio jackd jalv || echo "The live tests need PortAudio, jackd and jalv."
+	@sh scripts/install-system.sh xvfb xdotool openbox mesa || echo "The window's tests need Xvfb, xdotool, Openbox and Mesa."
+	@[ ! -d build/plugins/arm ] || sh scripts/install-system.sh qemu arm-libc || echo "The ARM plug-in's tests need QEMU."
 	@# Compile once, first: test processes that raced to fill the cache could mix code that rounds differently.
 	@"$(BIN)/python" -c 'import rtsynth; rtsynth.Engine()'
 	"$(BIN)/python" -m pytest -n $(JOBS) --dist worksteal $(ARGS)

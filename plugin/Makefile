@@ -16,6 +16,7 @@ MACHINES_macos := macos macos-intel
 TARGET_linux := x86_64-linux-gnu.2.27
 TARGET_arm := aarch64-linux-gnu.2.27
 TARGET_windows := x86_64-windows-gnu
+TARGET_plain := $(TARGET_linux)
 TARGET_macos := aarch64-macos.11.0
 TARGET_macos-intel := x86_64-macos.11.0
 VARIANTS_linux := sse4 avx2 avx512
@@ -38,6 +39,7 @@ DEFINES_rtsynth-keys := -DRTSYNTH_KEYS
 SYMBOLS = $(DPF)/utils/symbols/$(patsubst lv2,lv2-dsp,$(basename $(@F))).version
 LINK_arm = -Wl,-z,nodelete -Wl,--no-undefined -Wl,--version-script=$(SYMBOLS)
 LINK_linux = -rtlib=none $(LINK_arm)
+LINK_plain = $(LINK_linux)
 
 # The machines that have a window, and what it is drawn with.
 SCREEN_linux := $(addprefix $(firstword $(wildcard /usr/lib/x86_64-linux-gnu /usr/lib64) /usr/lib)/,libGL.so libX11.so)
@@ -116,3 +118,10 @@ $1: $(foreach machine,$(MACHINES_$1),$(foreach product,$(PRODUCTS),$(FORMATS_$1:
 	@echo "Built" $(OUT)/$1/rtsynth*
 endef
 $(foreach system,linux arm windows macos,$(eval $(call SYSTEM_RULES,$(system))))
+
+# An LV2 describes itself by being run, and its ports depend on whether it has a window. So ARM's is described by a
+# twin for this computer that has none.
+$(PARTS)/plain/%: MACHINE := plain
+ENGINE_plain := $(ENGINE_linux)
+$(foreach product,$(PRODUCTS),$(eval $(call PRODUCT_RULES,plain,$(product))))
+arm: $(PRODUCTS:%=$(PARTS)/plain/%/lv2.library)

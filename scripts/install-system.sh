@@ -1,14 +1,16 @@
 #!/bin/sh
 # Install whichever of the named system packages are missing: portaudio, jackd, pd, fluidsynth, soundfonts, wine,
-# chromium, firefox, pulseaudio, pipewire, dpf, jalv, qemu, venv, git, make.
+# chromium, firefox, pulseaudio, pipewire, dpf, jalv, qemu, arm-libc, patch, opengl, x11, xvfb, xdotool, openbox, mesa,
+# venv, git, make.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
+has_library() { PATH="$PATH:/sbin:/usr/sbin" ldconfig -p | grep -q "$1"; }
 
 present() {
     case $1 in
         # sounddevice brings its own PortAudio everywhere but on Linux.
-        portaudio) [ "$(uname)" != Linux ] || PATH="$PATH:/sbin:/usr/sbin" ldconfig -p | grep -q 'libportaudio\.so' ;;
+        portaudio) [ "$(uname)" != Linux ] || has_library 'libportaudio\.so' ;;
         soundfonts) [ -e /usr/share/sounds/sf2/FluidR3_GM.sf2 ] && [ -e /usr/share/sounds/sf3/MuseScore_General_Full.sf3 ] ;;
         wine) has wine && has x86_64-w64-mingw32-ld ;;
         pipewire) has pipewire && has pw-jack ;;
@@ -16,7 +18,12 @@ present() {
         dpf) [ -d /usr/share/dpf/distrho ] ;;
         firefox) has firefox || has firefox-esr ;;
         chromium) has chromium || has chromium-browser || has google-chrome ;;
-        qemu) has qemu-x86_64 ;;
+        qemu) has qemu-x86_64 && has qemu-aarch64 ;;
+        arm-libc) [ -e /usr/aarch64-linux-gnu/lib/libc.so.6 ] ;;
+        opengl) [ -e /usr/include/GL/glx.h ] ;;
+        x11) [ -e /usr/include/X11/Xlib.h ] ;;
+        xvfb) has Xvfb ;;
+        mesa) has_library 'libGLX_mesa\.so' ;;
         venv) "${PYTHON:-python3}" -c 'import ensurepip' 2>/dev/null ;;
         *) has "$1" ;;
     esac
@@ -34,6 +41,17 @@ package() {
         apt-get:pulseaudio) echo pulseaudio pulseaudio-utils ;;
         apt-get:dpf) echo dpf-source ;;
         apt-get:qemu) echo qemu-user ;;
+        apt-get:arm-libc) echo libc6-arm64-cross ;;
+        apt-get:opengl) echo libgl-dev ;;
+        apt-get:x11) echo libx11-dev ;;
+        apt-get:mesa) echo libgl1-mesa-dri libglx-mesa0 ;;
+        dnf:opengl) echo libglvnd-devel ;;
+        dnf:x11) echo libX11-devel ;;
+        dnf:xvfb) echo xorg-x11-server-Xvfb ;;
+        dnf:mesa) echo mesa-dri-drivers mesa-libGL ;;
+        pacman:opengl) echo libglvnd ;;
+        pacman:x11) echo libx11 xorgproto ;;
+        pacman:xvfb) echo xorg-server-xvfb ;;
         dnf:pd) echo puredata ;;
         apt-get:venv) echo python3-venv ;;
         dnf:jackd) echo jack-audio-connection-kit ;;
