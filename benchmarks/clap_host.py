@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes as c
 import io
 from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,9 @@ import numpy as np
 
 VERSION = (1, 1, 1)
 PARAMETER_EVENT, MIDI_EVENT = 5, 10
+IS_STEPPED, IS_ENUM = 1 << 0, 1 << 16
+MIDI_DIALECT, MPE_DIALECT = 1 << 1, 1 << 2
+INVALID_ID = 2**32 - 1
 PIECE_BYTES = 509  # streams may move less than was asked, and this one does
 _P, _U32 = c.c_void_p, c.c_uint32
 
@@ -35,9 +39,16 @@ Host = _struct(version=_U32 * 3, data=_P, names=c.c_char_p * 4, get_extension=_F
 Plugin = _struct(descriptor=_P, data=_P, init=_Try, destroy=_Do, activate=_method(c.c_bool, c.c_double, _U32, _U32),
                  deactivate=_Do, start=_Try, stop=_Do, reset=_Do, process=_method(c.c_int32, _P), get_extension=_Find)
 Parameters = _struct(count=_Count, get_info=_method(c.c_bool, _U32, _P), get_value=_method(c.c_bool, _U32, _P),
-                     to_text=_method(c.c_bool, _U32, c.c_double, c.c_char_p, _U32))
+                     to_text=_method(c.c_bool, _U32, c.c_double, c.c_char_p, _U32),
+                     from_text=_method(c.c_bool, _U32, c.c_char_p, _P), flush=_method(None, _P, _P))
 Info = _struct(id=_U32, flags=_U32, cookie=_P, name=c.c_char * 256, module=c.c_char * 1024,
                lowest=c.c_double, highest=c.c_double, default=c.c_double)
+Ports = _struct(count=_P, get=_method(c.c_bool, _U32, c.c_bool, _P))
+AudioPort = _struct(id=_U32, name=c.c_char * 256, flags=_U32, channels=_U32, kind=c.c_char_p, pair=_U32)
+NotePort = _struct(id=_U32, dialects=_U32, preferred=_U32, name=c.c_char * 256)
+Layouts = _struct(count=_Count, get=_method(c.c_bool, _U32, _P), select=_method(c.c_bool, _U32))
+Layout = _struct(id=_U32, name=c.c_char * 256, port_counts=_U32 * 2, has_input=c.c_bool, inputs=_U32,
+                 input_kind=c.c_char_p, has_output=c.c_bool, outputs=_U32, output_kind=c.c_char_p)
 State, Stream = _struct(save=_Give, load=_Give), _struct(context=_P, move=_Move)
 ParameterEvent = _struct(**_HEADER, id=_U32, cookie=_P, note=c.c_int32, address=c.c_int16 * 3, value=c.c_double)
 MidiEvent = _struct(**_HEADER, port=c.c_uint16, data=c.c_uint8 * 3)
@@ -61,15 +72,21 @@ class Clap:
         self._address = factory.create(address, c.byref(self._host), self.id)
         self._plugin = Plugin.from_address(self._address)
         self._plugin.init(self._address)
-        self._parameters = Parameters.from_address(self._plugin.get_extension(self._address, b"clap.params"))
-        self._state = State.from_address(self._plugin.get_extension(self._address, b"clap.state"))
-        infos = map(self._info, range(self._parameters.count(self._address)))
-        self.infos = {info.module.decode().removeprefix("dpf_"): info for info in infos}
+        self._parameters = self._extension(Parameters, b"clap.params")
+        self._state = self._extension(State, b"clap.state")
         self.buffer = np.zeros((2, longest_block), np.float32)
         self.sent: list[Any] = []  # MidiEvents and ParameterEvents
         self._waiting: list[Any] = []
         self._wire()
         self._start(rate_hz)
+
+    @cached_property
+    def infos(self) -> dict[str, Any]:
+        from native.parameters import PARAMETERS  # slow to import, and merely playing does not need it
+
+        symbols = {each.name: symbol for symbol, each in PARAMETERS.items()}
+        infos = map(self._info, range(self._parameters.count(self._address)))
+        return {symbols[info.name.decode()]: info for info in infos}
 
     def set(self, symbol: str, value: float) -> None:
         """With the next block."""
@@ -86,6 +103,41 @@ class Clap:
         self._parameters.to_text(self._address, self.infos[symbol].id, value, text, len(text))
         return text.value.decode(errors="replace")
 
+    def value_of(self, symbol: str, text: str) -> float:
+        value = c.c_double()
+        self._parameters.from_text(self._address, self.infos[symbol].id, text.encode(), c.byref(value))
+        return value.value
+
+    def flush(self) -> None:
+        """Deliver what was set, as a stopped host does."""
+        self._parameters.flush(self._address, c.addressof(self._in_events), c.addressof(self._out_events))
+        self._waiting.clear()
+
+    def audio_port(self, is_input: bool) -> Any:
+        self._extension(Ports, b"clap.audio-ports").get(self._address, 0, is_input, c.byref(port := AudioPort()))
+        return port
+
+    def note_port(self, is_input: bool) -> Any:
+        self._extension(Ports, b"clap.note-ports").get(self._address, 0, is_input, c.byref(port := NotePort()))
+        return port
+
+    def layouts(self) -> dict[tuple[int, int], Any]:
+        """By their numbers of channels, in and out."""
+        extension = self._extension(Layouts, b"clap.audio-ports-config")
+        layouts = [Layout() for _ in range(extension.count(self._address))]
+        for index, layout in enumerate(layouts):
+            extension.get(self._address, index, c.byref(layout))
+        return {(layout.inputs, layout.outputs): layout for layout in layouts}
+
+    def select_layout(self, inputs: int, outputs: int) -> bool:
+        self._stop()
+        extension = self._extension(Layouts, b"clap.audio-ports-config")
+        is_taken = extension.select(self._address, self.layouts()[inputs, outputs].id)
+        self._buses = [Audio(c.addressof(self._channels), None, count) for count in (inputs, outputs)]
+        self._process.inputs, self._process.outputs = map(c.addressof, self._buses)
+        self._start(self._rate_hz)
+        return bool(is_taken)
+
     def process(self, frames: int, midi: Iterable[tuple[int, ...]] = ()) -> None:
         """`midi` holds a frame and then the bytes, for each message."""
         self._waiting += [MidiEvent(c.sizeof(MidiEvent), at, 0, MIDI_EVENT, 0, 0, tuple(data)) for at, *data in midi]
@@ -100,10 +152,10 @@ class Clap:
         self._state.save(self._address, c.byref(Stream(None, write)))
         return file.getvalue()
 
-    def load(self, state: bytes) -> None:
+    def load(self, state: bytes) -> bool:
         file = io.BytesIO(state)
         read = _Move(lambda _, data, size: file.readinto((c.c_char * min(size, PIECE_BYTES)).from_address(data)))
-        self._state.load(self._address, c.byref(Stream(None, read)))
+        return bool(self._state.load(self._address, c.byref(Stream(None, read))))
 
     def reset(self) -> None:
         self._plugin.reset(self._address)
@@ -119,6 +171,9 @@ class Clap:
     def drop_events(self) -> None:
         """From now on, and without entering Python, as a real host would not."""
         self._out_events.push = c.cast(c.CDLL(None).abs, _Give)  # any C function that leaves its arguments alone
+
+    def _extension(self, kind: Any, name: bytes) -> Any:
+        return kind.from_address(self._plugin.get_extension(self._address, name))
 
     def _info(self, index: int) -> Any:
         info = Info()
@@ -139,6 +194,7 @@ class Clap:
         return True
 
     def _start(self, rate_hz: float) -> None:
+        self._rate_hz = rate_hz
         self._plugin.activate(self._address, rate_hz, 1, self.buffer.shape[1])
         self._plugin.start(self._address)
 

@@ -30,6 +30,11 @@
 #define DISTRHO_PLUGIN_WANT_PARAMETER_VALUE_CHANGE_REQUEST 1
 #define DISTRHO_PLUGIN_MINIMUM_BUFFER_SIZE 32768  // bytes of LV2 events a block: a second of four voices' MPE
 
+// plugin/patches/ adds these to DPF.
+#define DISTRHO_PLUGIN_ACCEPTS_MONO 1
+#define DISTRHO_PLUGIN_SUPPORTS_MPE 1
+#define DISTRHO_PLUGIN_TAIL_SECONDS 3.5  // the body, and then the room down to -120 dB
+
 #ifdef RTSYNTH_WINDOW
 #define DISTRHO_PLUGIN_HAS_UI 1
 #define DISTRHO_PLUGIN_WANT_DIRECT_ACCESS 1

@@ -108,7 +108,7 @@ protected:
             obey(*event);
         }
         play(inputs, outputs, done, frames);
-        ignoredPrograms = 0;
+        if (frames > 0) ignoredPrograms = 0;  // a stopped VST3 host sends MIDI with no frames
     }
 
 private:
@@ -236,7 +236,7 @@ namespace DISTRHO {
 
 Plugin* createPlugin() { return new rtsynth::Revoicer; }
 
-// For the VST3, as plugin/framework.py mends it.
+// For the VST3, as plugin/patches/ mends it.
 String programName(const void* plugin, int program) {
     return static_cast<const rtsynth::Revoicer*>(plugin)->programName(program);
 }

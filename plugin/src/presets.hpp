@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <list>
@@ -12,6 +13,15 @@
 namespace rtsynth {
 
 constexpr size_t LARGEST_PRESET_BYTES = 1 << 20;  // six times a real one
+constexpr float LARGEST_NUMBER = 1e6f;            // a real table's are under a thousand
+
+// A table is floats, and whole numbers that read as tiny ones. An overflow would silence the engine for good.
+inline bool isSane(Bytes field) {
+    for (float number; take(field, number);) {
+        if (!(std::abs(number) < LARGEST_NUMBER)) return false;
+    }
+    return true;
+}
 
 // Never changed once made, so the audio thread may read it while a project loads.
 struct Preset {
@@ -29,7 +39,7 @@ struct Preset {
                 const std::string atRate = field.name + ("@" + std::to_string(RATES_HZ[rate]));
                 const Bytes data = entries[entries.count(atRate) ? atRate : field.name];
                 fields[rate][index] = data.data();
-                isWhole &= data.size() == field.size;
+                isWhole &= data.size() == field.size && isSane(data);
             }
         }
     }

@@ -1,5 +1,7 @@
 """What the build makes and refuses, without building."""
 
+import shutil
+
 import pytest
 
 from native import objects
@@ -25,11 +27,36 @@ def test_a_kernel_that_leaves_arithmetic_is_refused(name):
         objects.compiled((CALLING + BUTTERFLIES).format(name), "linux", "sse4")
 
 
-def test_a_missing_dpf_or_one_that_would_change_identifiers_is_refused_in_one_line(tmp_path):
-    with pytest.raises(SystemExit, match="dpf-source"):
-        framework.copy_mended(tmp_path, tmp_path / "copy")
-    (tmp_path / "distrho" / "src").mkdir(parents=True)
-    for name in {name for mend in framework.MENDS for name in mend.files}:
-        (tmp_path / "distrho" / name).touch()
-    with pytest.raises(SystemExit, match=r"Use DPF 1\.6"):
-        framework.copy_mended(tmp_path, tmp_path / "copy")
+@pytest.fixture
+def other_dpf(tmp_path):
+    for name in framework.FOLDERS:
+        (tmp_path / "dpf" / name).mkdir(parents=True)
+    return tmp_path / "dpf"
+
+
+def refusal(dpf):
+    with pytest.raises(SystemExit) as raised:
+        framework.copy_mended(dpf, dpf.with_name("copy"))
+    (line,) = str(raised.value).splitlines()
+    return line
+
+
+def test_a_missing_dpf_is_refused_in_one_line(tmp_path):
+    assert "dpf-source" in refusal(tmp_path / "none")
+
+
+def test_a_missing_patch_program_is_named_in_one_line(other_dpf, monkeypatch):
+    monkeypatch.setenv("PATH", str(other_dpf))
+    assert "Install the package patch" in refusal(other_dpf)
+
+
+@pytest.mark.skipif(not shutil.which("patch"), reason="needs patch")
+def test_a_patch_whose_surroundings_have_changed_is_named_in_one_line(other_dpf, tmp_path, monkeypatch, capfd):
+    monkeypatch.setattr(framework, "PATCHES", tmp_path)
+    (tmp_path / "01-sum.patch").write_text("--- a/dgl/x\n+++ b/dgl/x\n@@ -1,3 +1,3 @@\n one\n-too\n+two\n three\n")
+    (other_dpf / "dgl" / "x").write_text("one\ntoo\nthree\n")
+    framework.copy_mended(other_dpf, tmp_path / "copy")
+    assert (tmp_path / "copy" / "dgl" / "x").read_text() == "one\ntwo\nthree\n"
+    (other_dpf / "dgl" / "x").write_text("one\ntoo\nfour\n")
+    assert refusal(other_dpf).startswith("01-sum.patch does not apply")
+    assert capfd.readouterr() == ("", "")

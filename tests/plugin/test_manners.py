@@ -98,7 +98,7 @@ def test_a_new_source_holds_up_the_next_note_only_briefly():
 def test_a_host_sees_names_units_and_round_numbers(kind):
     plugin = host(kind)
     assert plugin.labels("source") == list(SOURCES)
-    assert [float(plugin.text("volume", value)) for value in (0, -6.5)] == pytest.approx(
+    assert [float(plugin.text("volume", value).removesuffix(" dB")) for value in (0, -6.5)] == pytest.approx(
         [0, -6.5], abs=1e-7 if kind != "lv2" else 1e-4
     )
     if kind != "clap":

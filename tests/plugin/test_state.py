@@ -199,6 +199,26 @@ def test_a_state_that_cannot_be_read_leaves_the_defaults_playing_and_is_not_lost
     assert packing.unpack(our_part(plugin.save()))
 
 
+def with_number(packed, field, number):
+    """A preset whose checksum is right."""
+    fields = packing.unpack(packed)
+    spoilt = {name: np.full(len(data) // 4, number, np.float32).tobytes() for name, data in fields.items()}
+    return packing.pack(fields | {name: data for name, data in spoilt.items() if name.split("@")[0] == field})
+
+
+@pytest.mark.parametrize("field", ["partials", "noise_sustain", "resonances"])
+@pytest.mark.parametrize("number", [np.nan, -np.inf, 1e30])
+def test_a_preset_with_absurd_numbers_is_damaged_in_a_file_and_in_a_state(mine, field, number):
+    state, file = saved(host("clap", preset=FIRST.place)), shelf.folder() / FIRST.file_name
+    file.write_bytes(with_number(file.read_bytes(), field, number))
+    unread = packing.pack(packing.unpack(our_part(state)) | {f"preset.{FIRST.place}": file.read_bytes()})
+    from_file, from_state = host("clap", preset=FIRST.place), restored("clap", with_our_part(state, unread))
+    for plugin, fault in ((from_file, "damaged_preset"), (from_state, "damaged_state")):
+        assert_same(plugin.play(PLAYING[:9000]), engine().process(PLAYING[:9000]))
+        assert plugin.status == fault
+    assert our_part(from_state.save()) == unread
+
+
 @pytest.fixture(scope="module")
 def good():
     return functools.cache(lambda: saved(host("clap", **SETTINGS)))  # too long for hypothesis to print

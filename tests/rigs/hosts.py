@@ -108,11 +108,11 @@ class ClapHost(Host):
 class JuceHost(Host):
     """minihost, which is built on JUCE."""
 
-    def __init__(self, path, rate_hz):
+    def __init__(self, path, rate_hz, channels=(2, 2)):
         import minihost
 
         super().__init__()
-        self.plugin = minihost.Plugin(str(path), rate_hz, LONGEST_BLOCK)
+        self.plugin = minihost.Plugin(str(path), rate_hz, LONGEST_BLOCK, *channels)
         self.save, self.load = self.plugin.get_state, self.plugin.set_state
 
     def reset(self):
@@ -151,8 +151,8 @@ class Vst3Host(JuceHost):
 
     DIGITS = np.frombuffer(b".ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+", np.uint8)
 
-    def __init__(self, path, rate_hz):
-        super().__init__(path, rate_hz)
+    def __init__(self, path, rate_hz, channels=(2, 2)):
+        super().__init__(path, rate_hz, channels)
         self.save, self.load, self.reset = self._save, self._load, self.plugin.reset
 
     def _save(self):
