@@ -113,7 +113,8 @@ import ctypes, sys
 from benchmarks.clap_host import MIDI_EVENT, MidiEvent
 from tests.rigs.hosts import host, playing
 spy, plugin, sound = ctypes.CDLL(sys.argv[1]), host(sys.argv[2], reverb=0.5), playing()
-spans = [line.split()[0].split("-") for line in open("/proc/self/maps") if "build/plugins" in line]
+ours = [line for line in open("/proc/self/maps") if "build/plugins" in line and "-window.so" not in line]
+spans = [line.split()[0].split("-") for line in ours]  # of one library, or others would lie between them
 
 def calls(action, *arguments):
     spy.watch(*(ctypes.c_size_t(int(end, 16)) for end in (spans[0][0], spans[-1][1])))
