@@ -46,7 +46,14 @@ class Watched : public DISTRHO::Plugin {
 public:
     using Plugin::Plugin;
     float getParameterValue(uint32_t index) const override = 0;
+    void setParameterValue(uint32_t index, float value) override = 0;
     virtual const char* presetName(int place) const = 0;  // null if the place is empty
+
+    // An LV2's port does not follow MIDI, so it may hold this value already. That would pass for the host repeating it.
+    void insistOn(uint32_t index, float value) {
+        setParameterValue(index, getParameterValue(index));
+        setParameterValue(index, value);
+    }
 
     GaugeRing gauges;
 };

@@ -1,7 +1,7 @@
 // How a knob and a button look, and what a knob says.
 #pragma once
 
-#include <cctype>
+#include <array>
 
 #include "look.hpp"
 #include "product.hpp"
@@ -20,7 +20,14 @@ struct Button {
     Box box;
     int parameter, value;
     std::string name;
+
+    bool operator==(const Button& other) const { return value == other.value && name == other.name; }
 };
+
+inline std::string capital(std::string name) {
+    if (!name.empty() && 'a' <= name[0] && name[0] <= 'z') name[0] += 'A' - 'a';
+    return name;
+}
 
 inline float shareOf(int parameter, float value) {
     return (value - SPECS[parameter].lowest) / (SPECS[parameter].highest - SPECS[parameter].lowest);
@@ -64,16 +71,14 @@ inline void draw(Pen& pen, const Knob& knob, const Values& values, bool isInHand
     pen.moveTo(box.middleX() + GAP * std::cos(angle), box.middleY() + GAP * std::sin(angle));
     pen.lineTo(box.middleX() + RADIUS * std::cos(angle), box.middleY() + RADIUS * std::sin(angle));
     stroke(pen, isInHand ? GLOW : INK, 4);
-    write(pen, {box.x, box.y, box.width, TEXT}, knob.name, TEXT, INK);
+    writeBold(pen, {box.x, box.y, box.width, TEXT}, knob.name, TEXT, INK);
     write(pen, {box.x, box.bottom() - TEXT, box.width, TEXT}, wordsFor(knob.parameter, values), SMALL_TEXT + 1, SOFT);
 }
 
 inline void draw(Pen& pen, const Button& button, bool isChosen, bool isUnderPointer) {
     const Box& box = button.box;
-    std::string name = button.name;
-    if (!name.empty() && 'a' <= name[0] && name[0] <= 'z') name[0] += 'A' - 'a';
     panel(pen, box, isChosen ? GLOW : CARD, isChosen || isUnderPointer ? GLOW : LINE);
-    write(pen, {box.x + GAP / 2, box.y, box.width - GAP, box.height}, name, TEXT, isChosen ? ON_GLOW : INK);
+    write(pen, box.narrowed(GAP / 2), button.name, std::min(TEXT - 1, 0.6f * box.height), isChosen ? ON_GLOW : INK);
 }
 
 }  // namespace rtsynth

@@ -1,7 +1,7 @@
 // What the engine hears: the pitch trace, the tuner and the meters.
 #pragma once
 
-#include <cstdio>
+#include <cstring>
 #include <vector>
 
 #include "look.hpp"
@@ -11,7 +11,8 @@ namespace rtsynth {
 
 class Stage {
 public:
-    explicit Stage(Box box) : box(box), screen{box.x + NAMES_WIDTH, box.y, box.width - NAMES_WIDTH - SIDE_WIDTH, box.height} {}
+    explicit Stage(Box box)
+        : box(box), screen{box.x + NAMES_WIDTH, box.y, box.width - NAMES_WIDTH - SIDE_WIDTH, box.height} {}
 
     // False if the picture would be the same.
     bool catchUp(const GaugeRing& ring) {
@@ -100,7 +101,7 @@ private:
         const int cents = std::lround(100 * (key - std::round(key)));
         const std::string words = (cents > 0 ? "+" : "") + std::to_string(cents) + " cents";
         const float dialY = at.y + 64;
-        write(pen, {at.x, at.y, at.width, 44}, key > 0 ? noteName(std::lround(key)) : "–", 40, INK);
+        writeBold(pen, {at.x, at.y, at.width, 44}, key > 0 ? noteName(std::lround(key)) : "–", 40, INK);
         fill(pen, {at.x, dialY - 1, at.width, 2}, LINE);
         fill(pen, {at.middleX() - 1, dialY - GAP, 2, 2 * GAP}, SOFT);
         write(pen, {at.x, dialY + 24, at.width, 0}, key > 0 ? words : "no note", SMALL_TEXT, SOFT);

@@ -1,7 +1,9 @@
 // The window as DPF sees it: the pointer, the host's gestures, and when to draw.
 
 #include <chrono>
+#include <utility>
 
+#include "DistrhoPluginUtils.hpp"
 #include "DistrhoUI.hpp"
 #include "layout.hpp"
 #include "stage.hpp"
@@ -10,41 +12,43 @@ namespace rtsynth {
 
 class Face : public DISTRHO::UI {
 public:
-    Face() : UI(WIDTH, HEIGHT), plugin(*static_cast<const Watched*>(getPluginInstancePointer())) {
+    Face() : UI(WIDTH, HEIGHT), plugin(*static_cast<Watched*>(getPluginInstancePointer())) {
         loadSharedResources();
-        for (int index = 0; index < PARAMETER_COUNT; ++index) values[index] = polled[index] = plugin.getParameterValue(index);
-        if (getScaleFactor() != 1) uiScaleFactorChanged(getScaleFactor());
+        for (int index = 0; index < PARAMETER_COUNT; ++index) polled[index] = plugin.getParameterValue(index);
+        values = polled;
     }
 
     ~Face() override { letGo(); }
 
 protected:
-    void parameterChanged(uint32_t index, float value) override {
-        if (index >= PARAMETER_COUNT || index == STATUS || !std::isfinite(value)) return;
-        show(index, valueAt(index, shareOf(index, value)));
-    }
+    // All is polled instead, since an LV2's host does not know when MIDI has moved a parameter.
+    void parameterChanged(uint32_t, float) override {}
+    void stateChanged(const char*, const char*) override {}
 
-    void stateChanged(const char*, const char*) override {}  // polling finds what a project has brought
     void uiScaleFactorChanged(double factor) override { setSize(WIDTH * factor, HEIGHT * factor); }
 
-    // An LV2's host does not say when MIDI moves a parameter, so they are polled too.
     void uiIdle() override {
-        if (Clock::now() < drawnAt + FRAME) return;
+        if (Clock::now() < polledAt + FRAME) return;
+        polledAt = Clock::now();
         for (int index = 0; index < PARAMETER_COUNT; ++index) {
+            if (held && held->parameter == index) continue;
             const float value = plugin.getParameterValue(index);
             if (std::exchange(polled[index], value) != value) show(index, value);
         }
+        const std::vector<Button> before = std::exchange(choices, buttons(plugin));
+        if (before != choices) repaint();  // a project has brought its own presets
         if (HAS_INPUT && stage.catchUp(plugin.gauges)) repaint();
     }
 
     void onNanoDisplay() override {
-        drawnAt = Clock::now();
         rtsynth::fill(*this, {0, 0, float(getWidth()), float(getHeight())}, PAPER);
         scale(zoom(), zoom());
         fontFace(NANOVG_DEJAVU_SANS_TTF);
         drawWords();
         if (HAS_INPUT) stage.draw(*this);
-        for (const Button& each : buttons(plugin)) draw(*this, each, values[each.parameter] == each.value, isOver(each.box));
+        for (const Button& each : choices) {
+            draw(*this, each, values[each.parameter] == each.value, !held && isOver(each.box));
+        }
         for (const Knob& each : dials) draw(*this, each, values, held ? held == &each : isOver(each.box));
     }
 
@@ -53,7 +57,7 @@ protected:
         point(event.pos);
         letGo();
         if (!event.press) return true;
-        for (const Button& button : buttons(plugin)) {
+        for (const Button& button : choices) {
             if (isOver(button.box)) edit(button.parameter, button.value);
         }
         if (const Knob* knob = knobUnderPointer()) press(*knob, event.time);
@@ -63,10 +67,10 @@ protected:
     bool onMotion(const MotionEvent& event) override {
         const float lastY = pointerY;
         point(event.pos);
-        if (!held) return false;
+        if (!held || pointerY == lastY) return false;
         const float travel = event.mod & DGL_NAMESPACE::kModifierShift ? FINE_TRAVEL : TRAVEL;
         heldShare = std::clamp(heldShare + (lastY - pointerY) / travel, 0.0f, 1.0f);
-        if (pointerY != lastY) pressed = nullptr;
+        if (std::abs(pointerY - pressedY) > TREMOR) pressed = nullptr;
         send(held->parameter, valueAt(held->parameter, heldShare));
         return true;
     }
@@ -79,8 +83,8 @@ protected:
         wheel += event.delta.getY();
         const float notches = std::trunc(wheel), value = values[parameter];
         wheel -= notches;
-        const float share = SPECS[parameter].isWhole ? shareOf(parameter, value + notches) : shareOf(parameter, value) + notches * NOTCH;
-        edit(parameter, valueAt(parameter, share));
+        const float step = SPECS[parameter].isWhole ? shareOf(parameter, SPECS[parameter].lowest + 1) : NOTCH;
+        if (notches) edit(parameter, valueAt(parameter, shareOf(parameter, value) + notches * step));
         return true;
     }
 
@@ -89,6 +93,7 @@ private:
     static constexpr auto FRAME = std::chrono::milliseconds(30);
     static constexpr float TRAVEL = 200, FINE_TRAVEL = 1600;  // pixels of dragging for a whole range
     static constexpr float NOTCH = 0.02;                      // of a range, for each of the wheel's
+    static constexpr float TREMOR = 3;                        // pixels that a hand may move in a double click
     static constexpr uint DOUBLE_CLICK_MS = 400;
 
     float zoom() const { return std::min(getWidth() / WIDTH, getHeight() / HEIGHT); }
@@ -101,16 +106,20 @@ private:
     }
 
     const Knob* knobUnderPointer() const {
-        const auto found = std::find_if(dials.begin(), dials.end(), [this](const Knob& knob) { return isOver(knob.box); });
-        return found == dials.end() ? nullptr : &*found;
+        for (const Knob& knob : dials) {
+            if (isOver(knob.box)) return &knob;
+        }
+        return nullptr;
     }
 
     // From here to `letGo` is one gesture, which the host can undo as a whole.
     void press(const Knob& knob, uint timeMs) {
+        const bool isSecond = std::exchange(pressed, nullptr) == &knob && timeMs - pressedMs < DOUBLE_CLICK_MS;
+        if (isSecond) return edit(knob.parameter, initialOf(knob.parameter));
         editParameter(knob.parameter, true);
-        if (pressed == &knob && timeMs - pressedMs < DOUBLE_CLICK_MS) send(knob.parameter, initialOf(knob.parameter));
         held = pressed = &knob;
         pressedMs = timeMs;
+        pressedY = pointerY;
         heldShare = shareOf(knob.parameter, values[knob.parameter]);
     }
 
@@ -126,7 +135,9 @@ private:
     }
 
     void send(int parameter, float value) {
-        if (value != values[parameter]) setParameterValue(parameter, value);
+        if (value == values[parameter]) return;
+        if (isLv2) plugin.insistOn(parameter, value);
+        setParameterValue(parameter, value);
         show(parameter, value);
     }
 
@@ -137,19 +148,25 @@ private:
     void drawWords() {
         const bool isWell = values[STATUS] == PLAYING;
         const std::string status = isWell && values[BYPASS] ? "Bypassed" : wordsFor(STATUS, values);
-        write(*this, TITLE, DISTRHO_PLUGIN_NAME, 26, INK, ALIGN_LEFT);
-        write(*this, STATUS_LINE, status, TEXT, isWell ? SOFT : WARNING, ALIGN_RIGHT);
+        drawIcon(*this, ICON);
+        writeBold(*this, TITLE, DISTRHO_PLUGIN_NAME, 26, INK, ALIGN_LEFT);
+        if (!isWell) panel(*this, STATUS_LINE, CARD, WARNING);
+        if (!isWell) write(*this, STATUS_LINE.narrowed(GAP), status, TEXT, WARNING);
+        if (isWell) write(*this, STATUS_LINE, status, TEXT, SOFT, ALIGN_RIGHT);
         for (const auto& [over, words] : headings()) {
-            write(*this, {over.x, over.y - HEADING_HEIGHT, over.width, HEADING_HEIGHT - 4}, words, TEXT, INK, ALIGN_LEFT);
+            const Box line{over.x, over.y - HEADING_HEIGHT, over.width, HEADING_HEIGHT - 4};
+            writeBold(*this, line, words, TEXT, INK, ALIGN_LEFT);
         }
     }
 
-    const Watched& plugin;
+    const bool isLv2 = std::strcmp(DISTRHO::getPluginFormatName(), "LV2") == 0;
+    Watched& plugin;
+    std::vector<Button> choices = buttons(plugin);
     const std::vector<Knob> dials = knobs();
     Stage stage{STAGE_BOX};
     Values values, polled;
-    Clock::time_point drawnAt;
-    float pointerX = 0, pointerY = 0, heldShare = 0, wheel = 0;
+    Clock::time_point polledAt;
+    float pointerX = 0, pointerY = 0, pressedY = 0, heldShare = 0, wheel = 0;
     const Knob *held = nullptr, *pressed = nullptr;
     uint pressedMs = 0;
 };
