@@ -56,29 +56,31 @@ inline std::string wordsFor(int parameter, const Values& values) {
 }
 
 inline void draw(Pen& pen, const Knob& knob, const Values& values, bool isInHand) {
-    constexpr float RADIUS = 23, FIRST_ANGLE = 0.75 * M_PI, SWEEP = 1.5 * M_PI;
+    constexpr float RADIUS = 24, CAP = 17, FIRST_ANGLE = 0.75 * M_PI, SWEEP = 1.5 * M_PI;
     const Box& box = knob.box;
+    const float x = box.middleX(), y = box.middleY() + 3;  // the arc is open below
     const auto angleOf = [&](float value) { return FIRST_ANGLE + SWEEP * shareOf(knob.parameter, value); };
     const auto arc = [&](float from, float to, unsigned rgb) {
         pen.beginPath();
-        pen.arc(box.middleX(), box.middleY(), RADIUS, std::min(from, to), std::max(from, to), Pen::CW);
+        pen.arc(x, y, RADIUS, std::min(from, to), std::max(from, to), Pen::CW);
         stroke(pen, rgb, 4);
     };
     const float angle = angleOf(values[knob.parameter]), usual = angleOf(initialOf(knob.parameter));
     arc(FIRST_ANGLE, FIRST_ANGLE + SWEEP, LINE);
     if (angle != usual) arc(usual, angle, GLOW);
+    fill(pen, {x - CAP, y - CAP, 2 * CAP, 2 * CAP}, STAGE_LINE, CAP);
     pen.beginPath();
-    pen.moveTo(box.middleX() + GAP * std::cos(angle), box.middleY() + GAP * std::sin(angle));
-    pen.lineTo(box.middleX() + RADIUS * std::cos(angle), box.middleY() + RADIUS * std::sin(angle));
-    stroke(pen, isInHand ? GLOW : INK, 4);
+    pen.moveTo(x + 0.3f * CAP * std::cos(angle), y + 0.3f * CAP * std::sin(angle));
+    pen.lineTo(x + 0.85f * CAP * std::cos(angle), y + 0.85f * CAP * std::sin(angle));
+    stroke(pen, isInHand ? GLOW : INK, 3);
     writeBold(pen, {box.x, box.y, box.width, TEXT}, knob.name, TEXT, INK);
-    write(pen, {box.x, box.bottom() - TEXT, box.width, TEXT}, wordsFor(knob.parameter, values), SMALL_TEXT + 1, SOFT);
+    write(pen, {box.x, box.bottom() - TEXT, box.width, TEXT}, wordsFor(knob.parameter, values), SMALL_TEXT, SOFT);
 }
 
 inline void draw(Pen& pen, const Button& button, bool isChosen, bool isUnderPointer) {
     const Box& box = button.box;
     panel(pen, box, isChosen ? GLOW : CARD, isChosen || isUnderPointer ? GLOW : LINE);
-    write(pen, box.narrowed(GAP / 2), button.name, std::min(TEXT - 1, 0.6f * box.height), isChosen ? ON_GLOW : INK);
+    write(pen, box.narrowed(GAP / 2), button.name, std::min(TEXT - 1, 0.7f * box.height), isChosen ? ON_GLOW : INK);
 }
 
 }  // namespace rtsynth

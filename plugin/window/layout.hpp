@@ -14,7 +14,7 @@ constexpr Box ICON{EDGE, 12, 32, 32}, TITLE{58, 12, 190, 32}, STATUS_LINE{260, 1
 constexpr Box STAGE_BOX{EDGE, 54, 504, 276};
 constexpr Box PRESETS = HAS_INPUT ? Box{536, 80, 288, 250} : Box{EDGE, 80, WIDTH - 2 * EDGE, 316};
 constexpr Box SOURCES{EDGE, 364, 604, 34}, INPUTS{644, 364, 180, 34};
-constexpr Box KNOBS{EDGE, 416, WIDTH - 2 * EDGE, 92};
+constexpr Box KNOBS{EDGE, 413, WIDTH - 2 * EDGE, 98};
 
 struct Heading {
     Box over;

@@ -15,7 +15,7 @@ using Pen = DGL_NAMESPACE::NanoVG;
 constexpr unsigned PAPER = 0x100d0a, CARD = 0x211b16, LINE = 0x453a2f, INK = 0xf4ebdf, SOFT = 0xb3a594;
 constexpr unsigned STAGE = 0x1b1612, STAGE_LINE = 0x342b23, GLOW = 0xffb454, ON_GLOW = 0x231b13;
 constexpr unsigned GOOD = 0x7fd69a, WARNING = 0xff9c8a, CLIPPED = 0xff5d47;
-constexpr float LEAST_TEXT = 10, SMALL_TEXT = 12, TEXT = 15, GAP = 8, CORNER = 9;
+constexpr float LEAST_TEXT = 11, SMALL_TEXT = 13, TEXT = 16, GAP = 8, CORNER = 9;
 
 struct Box {
     float x, y, width, height;

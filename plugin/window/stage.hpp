@@ -63,8 +63,8 @@ private:
         }
         if (high == 0) return;
         const float spare = std::max(0.0f, LEAST_SPAN - (high - low)) / 2;
-        lowest += FOLLOW * (low - spare - lowest);
-        highest += FOLLOW * (high + spare - highest);
+        lowest = std::min(lowest + FOLLOW * (low - spare - lowest), low + MARGIN / 2);  // no note is ever out of view
+        highest = std::max(highest + FOLLOW * (high + spare - highest), high - MARGIN / 2);
     }
 
     void drawNotes(Pen& pen) const {
@@ -101,7 +101,7 @@ private:
         const int cents = std::lround(100 * (key - std::round(key)));
         const std::string words = (cents > 0 ? "+" : "") + std::to_string(cents) + " cents";
         const float dialY = at.y + 64;
-        writeBold(pen, {at.x, at.y, at.width, 44}, key > 0 ? noteName(std::lround(key)) : "–", 40, INK);
+        writeBold(pen, {at.x, at.y, at.width, 44}, key > 0 ? noteName(std::lround(key)) : "–", 46, INK);
         fill(pen, {at.x, dialY - 1, at.width, 2}, LINE);
         fill(pen, {at.middleX() - 1, dialY - GAP, 2, 2 * GAP}, SOFT);
         write(pen, {at.x, dialY + 24, at.width, 0}, key > 0 ? words : "no note", SMALL_TEXT, SOFT);
@@ -110,7 +110,7 @@ private:
     }
 
     static void drawMeter(Pen& pen, Box at, const char* name, float peak) {
-        Box bar{at.x + 28, at.middleY() - 4, at.width - 28, 8};
+        Box bar{at.x + 30, at.middleY() - 4, at.width - 30, 8};
         write(pen, at, name, SMALL_TEXT, SOFT, Pen::ALIGN_LEFT);
         fill(pen, bar, STAGE_LINE, 4);
         if (peak <= QUIETEST) return;

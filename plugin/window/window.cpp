@@ -149,7 +149,7 @@ private:
         const bool isWell = values[STATUS] == PLAYING;
         const std::string status = isWell && values[BYPASS] ? "Bypassed" : wordsFor(STATUS, values);
         drawIcon(*this, ICON);
-        writeBold(*this, TITLE, DISTRHO_PLUGIN_NAME, 26, INK, ALIGN_LEFT);
+        writeBold(*this, TITLE, DISTRHO_PLUGIN_NAME, 28, INK, ALIGN_LEFT);
         if (!isWell) panel(*this, STATUS_LINE, CARD, WARNING);
         if (!isWell) write(*this, STATUS_LINE.narrowed(GAP), status, TEXT, WARNING);
         if (isWell) write(*this, STATUS_LINE, status, TEXT, SOFT, ALIGN_RIGHT);

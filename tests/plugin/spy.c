@@ -22,4 +22,4 @@ int calls(void) { return count; }
 
 OWN(malloc) OWN(calloc) OWN(realloc) OWN(free)
 NEXT(aligned_alloc) NEXT(strdup) NEXT(pthread_mutex_lock) NEXT(pthread_rwlock_rdlock) NEXT(pthread_rwlock_wrlock)
-NEXT(syscall) NEXT(fopen) NEXT(fread) NEXT(fwrite) NEXT(fputc) NEXT(vfprintf)
+NEXT(pthread_mutex_trylock) NEXT(syscall) NEXT(fopen) NEXT(fread) NEXT(fwrite) NEXT(fputc) NEXT(vfprintf)

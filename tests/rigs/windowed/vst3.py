@@ -9,7 +9,7 @@ from tests.rigs.windowed.host import BLOCK, U32, P, WindowHost, call, table
 
 COMPONENT, PROCESSOR = "E831FF31F2D54301928EBBEE25697802", "42043F99B7DA453CA569E79D9AAEC33D"
 CONTROLLER, SCALE = "DCD7BBE37742448DA874AACC979C759E", "65ED96908AC445258AADEF7A72EA703F"
-RUN_LOOP = "18C3536697764F1A9C5B83857A871389"
+RUN_LOOP, APPLICATION = "18C3536697764F1A9C5B83857A871389", "58E595CCDB2D49698B6AAF8C36A664E5"
 # Places in the tables of methods.
 QUERY, RELEASE, INITIALIZE, TERMINATE = 0, 2, 3, 4
 CLASS_INFO, CREATE_INSTANCE = 5, 6
@@ -55,11 +55,20 @@ def _message():
         out[0] = values[key]
 
     numbers = [
-        each for kind in (c.c_int64, c.c_double) for each in [(_TEXT, kind, values.__setitem__), (_TEXT, c.POINTER(kind), get)]
+        each
+        for kind in (c.c_int64, c.c_double)
+        for each in [(_TEXT, kind, values.__setitem__), (_TEXT, c.POINTER(kind), get)]
     ]
     attributes = _object(*numbers, *[(lambda: OK,)] * 4)
     rename = (_TEXT, lambda text: setattr(name, "value", text))
     return _object((lambda: c.addressof(name),), rename, (lambda: c.addressof(attributes),))
+
+
+def _queue(number, share):
+    def point(_index, frame, value):
+        frame[0], value[0] = 0, share
+
+    return _object((lambda: number,), (lambda: 1,), (_INT, c.POINTER(_INT), c.POINTER(c.c_double), point))
 
 
 class Vst3Window(WindowHost):
@@ -67,8 +76,8 @@ class Vst3Window(WindowHost):
         super().__init__()
         (self.library,) = path.glob("Contents/*/*")
         self._messages = [_message() for _ in range(4)]  # used in turn, since a message is answered inside its call
-        self._application = _object((lambda: REFUSED,), (P, P, _OUT, self._lend_message))
-        self._application = _object((lambda: REFUSED,), (P, P, _OUT, self._lend_message), also=self._as_application())
+        application = _object((lambda: REFUSED,), (P, P, _OUT, self._lend_message))
+        self._context = _object(also={APPLICATION: application})
         self._handler = _object(
             (U32, lambda number: self.told.append((self._symbols[number], "begin"))),
             (U32, c.c_double, self._edit),
@@ -84,6 +93,7 @@ class Vst3Window(WindowHost):
         parameter, number = PARAMETERS[symbol], next(key for key, each in self._symbols.items() if each == symbol)
         share = (value - parameter.lowest) / (parameter.highest - parameter.lowest)
         method(self._controller, SET_PARAMETER, number, c.c_double(share))
+        self._queues.append(_queue(number, share))
 
     def idle(self):
         method(self._timer, 3)
@@ -100,9 +110,6 @@ class Vst3Window(WindowHost):
         for each in (self._controller, self._processor, self._component):
             method(each, RELEASE)
 
-    def _as_application(self):
-        return {"58E595CCDB2D49698B6AAF8C36A664E5": self._application}
-
     def _create(self):
         library, info, component = c.CDLL(str(self.library)), c.create_string_buffer(1024), P()
         library.ModuleEntry(P(library._handle))
@@ -110,7 +117,7 @@ class Vst3Window(WindowHost):
         method(factory, CLASS_INFO, 0, info)
         method(factory, CREATE_INSTANCE, info, bytes.fromhex(COMPONENT), c.byref(component))
         self._component = component.value
-        method(self._component, INITIALIZE, self._application)
+        method(self._component, INITIALIZE, self._context)
         self._processor, self._controller = _query(self._component, PROCESSOR), _query(self._component, CONTROLLER)
         method(self._controller, SET_HANDLER, self._handler)
         symbols, self._symbols = {each.name: symbol for symbol, each in PARAMETERS.items()}, {}
@@ -127,10 +134,14 @@ class Vst3Window(WindowHost):
         method(self._processor, SET_PROCESSING, 1)
         self._channels = table(*(channel.ctypes.data for channel in self.buffer))
         self._bus = c.create_string_buffer(struct.pack("iQP", 2, 0, c.addressof(self._channels)))
-        self._block = struct.pack("5i7P", 0, 0, BLOCK, 1, 1, *[c.addressof(self._bus)] * 2, *[0] * 5)
+        self._queues = queues = []
+        self._changes = _object((lambda: len(queues),), (_INT, lambda index: c.addressof(queues[index])))
+        pointers = map(c.addressof, (self._bus, self._bus, self._changes))
+        self._block = struct.pack("5i7P", 0, 0, BLOCK, 1, 1, *pointers, *[0] * 4)
 
     def _process(self):
         method(self._processor, PROCESS, self._block)
+        self._queues.clear()
 
     def _attach(self, scale):
         self._view, box = method(self._controller, CREATE_VIEW, b"editor", result=P), (_INT * 4)()
