@@ -80,7 +80,8 @@ inline void draw(Pen& pen, const Knob& knob, const Values& values, bool isInHand
 inline void draw(Pen& pen, const Button& button, bool isChosen, bool isUnderPointer) {
     const Box& box = button.box;
     panel(pen, box, isChosen ? GLOW : CARD, isChosen || isUnderPointer ? GLOW : LINE);
-    write(pen, box.narrowed(GAP / 2), button.name, std::min(TEXT - 1, 0.7f * box.height), isChosen ? ON_GLOW : INK);
+    const float size = std::min(std::max(TEXT - 1, box.width / 7), 0.7f * box.height);
+    write(pen, box.narrowed(GAP / 2), button.name, size, isChosen ? ON_GLOW : INK);
 }
 
 }  // namespace rtsynth

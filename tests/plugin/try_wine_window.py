@@ -20,7 +20,7 @@ GLOW, GOOD, SIZE, ROOM = (0xFF, 0xB4, 0x54), (0x7F, 0xD6, 0x9A), (840, 520), (26
 
 def build_host(folder):
     source, headers = Path(__file__).with_name("window_host.c"), BUILT.parent / "plugin-parts/dpf/distrho/src"
-    compiler = [sys.executable, "-m", "ziglang", "cc", "-target", "x86_64-windows-gnu", "-O2", "-g0"]
+    compiler = [sys.executable, "-m", "ziglang", "cc", "-target", "x86_64-windows-gnu", "-O2", "-g0", "-s"]
     subprocess.run([*compiler, "-I", headers, source, "-o", folder / "host.exe"], check=True)
 
 

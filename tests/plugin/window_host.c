@@ -46,7 +46,8 @@ int main(int count, char** arguments) {
     const clap_plugin_entry_t* entry = (void*)GetProcAddress(LoadLibraryA(arguments[1]), "clap_entry");
     entry->init(arguments[1]);
     const clap_plugin_factory_t* factory = entry->get_factory(CLAP_PLUGIN_FACTORY_ID);
-    const clap_plugin_t* plugin = factory->create_plugin(factory, &HOST, factory->get_plugin_descriptor(factory, 0)->id);
+    const char* id = factory->get_plugin_descriptor(factory, 0)->id;
+    const clap_plugin_t* plugin = factory->create_plugin(factory, &HOST, id);
     plugin->init(plugin);
     plugin->activate(plugin, 48000, 1, BLOCK);
     const clap_plugin_gui_t* gui = plugin->get_extension(plugin, CLAP_EXT_GUI);

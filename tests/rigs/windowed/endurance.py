@@ -18,7 +18,7 @@ WARM_UP = 3  # for the driver's caches
 
 
 class _Heap(c.Structure):
-    _fields_ = [(name, c.c_size_t) for name in "arena a b c mapped d e used f g".split()]
+    _fields_ = [(name, c.c_size_t) for name in ["arena", "a", "b", "c", "mapped", "d", "e", "used", "f", "g"]]
 
 
 def _held(hosts):
