@@ -296,6 +296,8 @@ def test_the_instrument_has_a_window_too(hosted):
 
 
 def show_in_pedalboard():
+    """pedalboard itself asks X about window 0, which would end the process: so any harmless function takes errors."""
+    ctypes.CDLL("libX11.so.6").XSetErrorHandler(ctypes.CDLL(None).abs)
     plugin, seen = in_pedalboard(), threading.Event()
 
     def look():
