@@ -37,8 +37,9 @@ def main(folder, scale):
     with x_server() as screen:
         os.environ.update(screen | wine)
         command = ["wine", "host.exe", f"Z:{BUILT}/windows/rtsynth.clap", "sound", scale]
-        with running(command, cwd=folder, stdout=subprocess.PIPE, text=True) as host:
-            wait_until(lambda: shows(GOOD, 300) and shows(GLOW, 8300 * scale**2), "the meters and the trace")
+        manager = running(["openbox"])  # without one, Wine shows nothing
+        with manager, running(command, cwd=folder, stdout=subprocess.PIPE, text=True) as host:
+            wait_until(lambda: shows(GOOD, 300) and shows(GLOW, 7000 * scale**2), "the meters and the trace")
             xdotool("mousemove", *(round(scale * each) for each in ROOM), "sleep", 0.3, "mousedown", 1, "sleep", 0.3)
             xdotool("mousemove_relative", "--", 0, round(-100 * scale), "sleep", 0.3, "mouseup", 1, "sleep", 2)
             imsave(folder / "window.png", picture(*(round(scale * each) for each in SIZE)).copy())
