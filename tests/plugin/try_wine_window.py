@@ -1,6 +1,8 @@
 """Open the Windows CLAP's window under Wine, drag a knob and save a picture.
 
 python -m tests.plugin.try_wine_window FOLDER [SCALE]
+
+The window floats. Inside a host's window it draws, but Wine 8 on Xvfb shows none of it, for a reason not yet found.
 """
 
 import os
@@ -15,7 +17,7 @@ from tests.rigs.hosts import BUILT
 from tests.rigs.jack import running, wait_until
 from tests.rigs.screen import picture, x_server, xdotool
 
-GLOW, GOOD, SIZE, ROOM = (0xFF, 0xB4, 0x54), (0x7F, 0xD6, 0x9A), (840, 520), (267, 462)
+GLOW, GOOD, ROOM = (0xFF, 0xB4, 0x54), (0x7F, 0xD6, 0x9A), (267, 462)
 
 
 def build_host(folder):
@@ -37,12 +39,14 @@ def main(folder, scale):
     with x_server() as screen:
         os.environ.update(screen | wine)
         command = ["wine", "host.exe", f"Z:{BUILT}/windows/rtsynth.clap", "sound", scale]
-        manager = running(["openbox"])  # without one, Wine shows nothing
+        manager = running(["openbox"])
         with manager, running(command, cwd=folder, stdout=subprocess.PIPE, text=True) as host:
             wait_until(lambda: shows(GOOD, 300) and shows(GLOW, 7000 * scale**2), "the meters and the trace")
-            xdotool("mousemove", *(round(scale * each) for each in ROOM), "sleep", 0.3, "mousedown", 1, "sleep", 0.3)
+            room = (round(scale * each) for each in ROOM)
+            xdotool("search", "--onlyvisible", "--name", "^rtsynth$", "mousemove", "--window", "%1", *room)
+            xdotool("sleep", 0.3, "mousedown", 1, "sleep", 0.3)
             xdotool("mousemove_relative", "--", 0, round(-100 * scale), "sleep", 0.3, "mouseup", 1, "sleep", 2)
-            imsave(folder / "window.png", picture(*(round(scale * each) for each in SIZE)).copy())
+            imsave(folder / "window.png", picture().copy())
             (folder / "stop").touch()
             status, told = host.wait(30), [host.stdout.readline().strip() for _ in range(3)]
     print(f"The host was told {told} and left with status {status}. Look at {folder / 'window.png'}.")

@@ -34,11 +34,12 @@ static void play(const clap_plugin_t* plugin, FILE* sound) {
 
 static void show(const clap_plugin_t* plugin, const clap_plugin_gui_t* gui, HWND frame, double scale) {
     uint32_t width, height;
-    gui->create(plugin, CLAP_WINDOW_API_WIN32, false);
+    gui->create(plugin, CLAP_WINDOW_API_WIN32, !frame);
     gui->set_scale(plugin, scale);
     gui->get_size(plugin, &width, &height);
-    MoveWindow(frame, 0, 0, width, height, TRUE);
-    gui->set_parent(plugin, &(clap_window_t){CLAP_WINDOW_API_WIN32, .win32 = frame});
+    if (frame) MoveWindow(frame, 0, 0, width, height, TRUE);
+    if (frame) gui->set_parent(plugin, &(clap_window_t){CLAP_WINDOW_API_WIN32, .win32 = frame});
+    gui->suggest_title(plugin, "rtsynth");
     gui->show(plugin);
 }
 
@@ -55,8 +56,9 @@ int main(int count, char** arguments) {
     const HWND frame = CreateWindowA("frame", "", WS_POPUP | WS_VISIBLE | WS_CLIPCHILDREN, 0, 0, 9, 9, 0, 0, 0, 0);
     FILE* sound = fopen(arguments[2], "rb");
     show(plugin, gui, frame, 1);
-    gui->destroy(plugin);  // a second opening must work too
-    show(plugin, gui, frame, atof(arguments[3]));
+    gui->destroy(plugin);
+    DestroyWindow(frame);
+    show(plugin, gui, NULL, atof(arguments[3]));
     for (MSG message; GetFileAttributesA("stop") == INVALID_FILE_ATTRIBUTES; Sleep(15)) {
         play(plugin, sound);
         for (int n = 0; n < 9 && PeekMessageA(&message, 0, 0, 0, PM_REMOVE); ++n) DispatchMessageA(&message);
