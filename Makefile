@@ -8,7 +8,7 @@ SYSTEMS ?= linux arm windows macos
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip install --disable-pip-version-check --quiet --quiet
 
-.PHONY: demo web page plugins install-plugin dist linux-plugin test test-windows bench lint presets pitch-model chord-model melody-model
+.PHONY: demo web page plugins install-plugin dist linux-plugin test test-windows bench lint presets pitch-model chord-model hindsight-model melody-model
 
 demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
@@ -72,6 +72,10 @@ pitch-model: $(VENV)/.installed-train
 chord-model: $(VENV)/.installed-train
 	@sh scripts/install-system.sh fluidsynth soundfonts
 	"$(BIN)/python" -m training.chords "$(CORPUS)"
+
+hindsight-model: $(VENV)/.installed-train
+	@sh scripts/install-system.sh fluidsynth soundfonts
+	"$(BIN)/python" -m training.hindsight "$(CORPUS)"
 
 melody-model: $(VENV)/.installed-train
 	"$(BIN)/python" -m training.melody "$(CORPUS)/songs/train"

@@ -11,15 +11,18 @@ from hypothesis import strategies as st
 
 from rtsynth.demo.bowed import bow
 from rtsynth.engine.processor import Processor
-from rtsynth.kernels.frame import FRAME
+from rtsynth.hindsight.features import NOTES
+from rtsynth.hindsight.lines import lines_in
+from rtsynth.hindsight.measure import Measured
+from rtsynth.kernels.sizes import TRACKED_PARTIALS
 from rtsynth.score.guide import Guide, voices_needed
 from rtsynth.score.reader import read_score
 from rtsynth.studio import passes
-from rtsynth.studio.chords import Voices
+from rtsynth.studio.chords import Voices, _by_hop
 from rtsynth.studio.sound import Sound
 from rtsynth.studio.tracker import _as_written, studio_frames
 from tests.engine.test_chords import between, chord, hz, note_sets
-from tests.rigs.sound import RATE_HZ, quiet, times
+from tests.rigs.sound import RATE_HZ, hiss, quiet, times
 
 
 def tracked(*sounds, voices=4, source="violin", written=()):
@@ -32,13 +35,14 @@ def tracked(*sounds, voices=4, source="violin", written=()):
 
 
 def reconciled(runs, count):
-    """Both passes hear each run: a voice, its first frame, its length and its note."""
-    heard = np.zeros(1500, FRAME)
-    for name, (voice, start, length, note) in enumerate(runs):
-        for field, value in (("f0_hz", hz(note)), ("level", 0.1), ("note", name)):
-            heard[field][start : start + length, voice] = value
-    stretch = passes.Stretch(quiet(0), heard, heard, slice(0, 1500), quiet(0), 0.0)
-    return Voices(count).frames(stretch, np.ones(1500))
+    """Two seconds, in which the network hears each run: its odds, its first frame, its length and its note."""
+    odds = np.full((100, NOTES.size), -8.0)
+    for sureness, start, length, note in runs:
+        odds[start : start + length, np.abs(NOTES - note).argmin()] = sureness
+    lines = lines_in(odds, count)
+    values = [Measured(hz(line.notes), np.ones((line.notes.size, TRACKED_PARTIALS))) for line in lines]
+    notes = [_by_hop(line, measured, 1 / 750) for line, measured in zip(lines, values, strict=True)]
+    return Voices(count).frames(notes, slice(0, 1500), np.ones(1500))
 
 
 def test_triads_start_change_and_stop_on_time():
@@ -56,15 +60,33 @@ def test_a_held_note_keeps_its_voice_across_seams(monkeypatch):
     assert len(set(frames["note"][:, held])) == 1
 
 
+def test_a_double_basss_low_e_is_heard_under_a_chord():
+    assert note_sets(between(tracked(chord([28, 55, 62], 1), source="ensemble"), 0.35, 1.05)) == {(28, 55, 62)}
+
+
+def test_a_part_twelve_decibels_under_the_rest_is_heard():
+    frames = tracked(chord([55, 71], 1) + chord([64], 1) / 4)
+    assert note_sets(between(frames, 0.3, 1.1)) == {(55, 64, 71)}
+
+
+def test_a_lone_note_gains_no_ghosts_and_noise_is_no_note():
+    assert note_sets(between(tracked(chord([64], 1) + hiss(1, 0.003)), 0.25, 1.15)) == {(64,)}
+    assert note_sets(tracked(hiss(1, 0.05))) == {()}
+
+
+def test_the_likeliest_notes_get_the_voices():
+    assert note_sets(reconciled([(1, 0, 100, 60), (4, 0, 100, 64), (3, 0, 100, 67)], 2)[:1400]) == {(64, 67)}
+
+
 def test_a_gap_is_bridged_and_a_blip_removed():
-    frames = reconciled([(0, 100, 400, 60), (1, 560, 400, 60), (2, 300, 15, 67)], 4)[130:930]
+    frames = reconciled([(3, 6, 27, 60), (3, 36, 30, 60), (3, 20, 1, 67)], 4)[130:930]
     assert note_sets(frames) == {(60,)}
     assert not frames["note"].any()
 
 
 @settings(max_examples=25)
 @given(
-    runs=st.lists(st.tuples(st.integers(0, 3), st.integers(0, 1499), st.integers(1, 700), st.integers(60, 66))),
+    runs=st.lists(st.tuples(st.integers(0, 5), st.integers(0, 99), st.integers(1, 50), st.integers(60, 66))),
     count=st.integers(2, 4),
 )
 def test_any_hearing_gives_distinct_pitches_within_the_voices_and_the_level(runs, count):

@@ -19,7 +19,7 @@ from training.material import ensembles
 from training.material.ensembles import Mixture
 from training.material.notes import RATE_HZ
 
-MIXTURES, STEPS = 4000, 16000
+MIXTURES, STEPS = 4000, 5600
 CHECKS, CHECKED_KINDS = 25, ("piece", "arranged", "solo")
 
 

@@ -16,7 +16,7 @@ from training.cells import CellNetwork
 from training.hindsight.examples import Example, shown
 
 BATCH, FRAMES = 6, 80
-RATE, WEIGHT_DECAY, STEEPEST, WARM_UP, COOL_DOWN = 5e-3, 0.02, 2.0, 0.03, 0.6
+RATE, WEIGHT_DECAY, STEEPEST, WARM_UP, COOL_DOWN = 5e-3, 0.02, 2.0, 0.04, 0.5
 ANSWER_WEIGHTS = (1.0, 0.3, 0.25)  # of each of the Odds in the loss
 FIRST_ODDS = -4.0  # most pitches are silent
 REPORT_STEPS = 1000
