@@ -60,6 +60,8 @@ bench: $(VENV)/.installed-bench linux-plugin page
 	@sh scripts/install-system.sh pd || echo "Without Pure Data, sigmund~ is left out."
 	@$(PIP) aubio-ledfx || echo "aubio is left out."
 	@$(PIP) essentia || echo "MELODIA is left out."
+	@# Only Basic Pitch's model is used, so its TensorFlow is not wanted.
+	@$(PIP) ai-edge-litert && $(PIP) --no-deps basic-pitch==0.4.0 || echo "Basic Pitch is left out."
 	"$(BIN)/python" -m benchmarks $(ARGS)
 
 presets: $(VENV)/.installed

@@ -16,8 +16,8 @@ from rtsynth.errors import RtsynthError
 # Each name is a module with `run(settings)`.
 QUICK = ("recital", "latency", "voices", "body", "accuracy", "cost", "stages", "startup")
 NAMES = (
-    *(*QUICK, "close", "silences", "plugin", "web", "presets", "memory", "align", "melody", "streams", "mixes"),
-    *("callback", "dropouts", "soak"),
+    *(*QUICK, "close", "silences", "plugin", "web", "presets", "memory", "align", "melody", "streams"),
+    *("unheard", "mixes", "callback", "dropouts", "soak"),
 )
 WITHOUT_A_PLACE = ("presets",)  # its figures are in docs/presets.md
 LEAST_SECONDS, MOST_SECONDS = 1, 3600

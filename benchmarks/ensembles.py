@@ -1,4 +1,4 @@
-"""Ensembles mixed from the corpus's quartets, with each player's labelled pitch."""
+"""Ensembles mixed from the corpus's quartets and close stems, with each player's labelled pitch."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import fftconvolve, resample_poly
 
+from benchmarks.material import recording
+from benchmarks.signals import RATE_HZ as STEM_RATE_HZ
 from rtsynth.files.audio import read_audio
 
 PARTS = ("violin", "clarinet", "saxophone", "bassoon")
@@ -28,6 +30,9 @@ class Player(NamedTuple):
         steps = np.arange(self.f0_hz.size * over // times) * times // over
         return Player(resample_poly(self.sound, over, times), self.f0_hz[steps] * times / over)
 
+    def first(self, seconds: float) -> Player:
+        return Player(self.sound[: round(seconds * RATE_HZ)], self.f0_hz[: round(seconds / STEP_S)])
+
 
 class Ensemble(NamedTuple):
     sound: np.ndarray  # [sample, channel]
@@ -45,6 +50,14 @@ def read_quartet(folder: Path) -> list[Player]:
     return [
         Player(resample_poly(sound, RATE_HZ, rate_hz), np.pad(labels[part], (lead, 0)))
         for part, (sound, rate_hz) in zip(PARTS, recordings, strict=True)
+    ]
+
+
+def read_stems(folder: Path) -> list[Player]:
+    """From the top part down, all at one level."""
+    stems = [recording(path, path.with_suffix(".csv")) for path in sorted(folder.glob("*.flac"))]
+    return [
+        Player(resample_poly(stem.sound, RATE_HZ, STEM_RATE_HZ), stem.f0_hz[:: round(1000 * STEP_S)]) for stem in stems
     ]
 
 

@@ -23,6 +23,7 @@ FADE_MS = 4
 PLAYING_RMS = 10 ** (-24 / 20)
 STEADY_SHARE = 0.3  # of a note's greatest level: leaves out its attack and release
 LEAP_CENTS = (85, 1260)  # a semitone to an octave, with room for tuning
+ONE_NOTE_CENTS = 50  # from its middle pitch: any further is a slur
 GENERATED_MS = 300
 QUICK_MS = 400  # a longer gap between onsets may hold a rest
 ALIGNMENT_MS = 48  # one and a half steps of the grid that the solos' onsets lie on
@@ -54,6 +55,15 @@ def notes(instrument: str, source: str, corpus: Path | None) -> list[Example]:
     found = [_steady(recording(path, path.with_suffix(".csv"))) for path in _flacs(corpus / "notes" / instrument)]
     limits = find_source(source)
     return [note for note in found if note and limits.lowest_hz < note.hz < limits.highest_hz]
+
+
+def unheard_notes(instrument: str, corpus: Path) -> list[Example]:
+    """Steady notes cut from close/test, on which no network was trained."""
+    found = []
+    for path in sorted(corpus.glob(f"close/test/*/*_{instrument}.flac")):
+        stem = recording(path, path.with_suffix(".csv"))
+        found += [_steady(stem.cut(start, end - start)) for start, end in runs(stem.f0_hz > 0) if end - start > NOTE_MS]
+    return [note for note in found if note and cents(note.f0_hz, note.hz).max() < ONE_NOTE_CENTS]
 
 
 def phrases(corpus: Path, instrument: str) -> list[Example]:

@@ -1,4 +1,4 @@
-"""Time and peak memory of `rtsynth melody` and `rtsynth streams` on one core: a song's length, and ten times that."""
+"""Time and peak memory of the commands that work on a mix, on one core: at one length, and at ten times that."""
 
 from __future__ import annotations
 
@@ -18,12 +18,17 @@ from benchmarks.settings import Settings, UnavailableError
 from benchmarks.signals import RATE_HZ, Samples
 from benchmarks.table import table
 
-DEFAULT_SECONDS = 240.0
-WARM_UP_S = 2.0  # so that neither take has to compile
+DEFAULT_SECONDS = 20.0
+START_UP_S = 0.5  # of sound, which takes next to no time
 PHRASE_S = 20.0
 PLAYERS = (("violin", 0.8), ("violin", 0.4), ("cello", 0.6), ("cello", 0.2))  # and each one's share on the left
-COMMANDS = (("melody",), ("streams", "--sources", str(len(PLAYERS))))
-HEADER = ["Command", "Input (minutes)", "Time (s)", "Times real time", "Times the shorter's", "Peak memory (MB)"]
+COMMANDS = (
+    "melody",
+    "melody --lead instrument",
+    f"streams --sources {len(PLAYERS)}",
+    f"track --source ensemble --studio --voices {len(PLAYERS)}",
+)
+HEADER = ["Command", "Input (s)", "Start-up (s)", "Work (s)", "Times real time", "Times the shorter's", "Peak MB"]
 
 
 def run(settings: Settings) -> str:
@@ -31,11 +36,12 @@ def run(settings: Settings) -> str:
         raise UnavailableError("it needs sched_setaffinity, which this system lacks")
     phrase, short_s, rows = _quartet(settings.corpus), settings.seconds or DEFAULT_SECONDS, []
     for command in COMMANDS:
-        _measure(command, phrase, WARM_UP_S)
+        start_up_s = min(_measure(command, phrase, START_UP_S)[0] for _ in range(2))  # the first may have to compile
         results = {seconds: _measure(command, phrase, seconds) for seconds in (short_s, 10 * short_s)}
         for seconds, (taken_s, mb) in results.items():
-            ratios = f"{seconds / taken_s:.1f}", f"{taken_s / results[short_s][0]:.1f}"
-            rows.append([" ".join(command), f"{seconds / 60:.3g}", f"{taken_s:.1f}", *ratios, f"{mb:.0f}"])
+            work_s = taken_s - start_up_s
+            figures = start_up_s, work_s, seconds / work_s, work_s / (results[short_s][0] - start_up_s)
+            rows.append([command, f"{seconds:g}", *(f"{figure:.1f}" for figure in figures), f"{mb:.0f}"])
     return table(f"Stereo at {RATE_HZ} Hz, on one core", HEADER, rows)
 
 
@@ -45,13 +51,14 @@ def _quartet(corpus: Path | None) -> Samples:
     return (np.transpose(rolled) @ [(left, 1 - left) for _, left in PLAYERS]).astype(np.float32)
 
 
-def _measure(command: tuple[str, ...], phrase: Samples, seconds: float) -> tuple[float, float]:
+def _measure(command: str, phrase: Samples, seconds: float) -> tuple[float, float]:
     with TemporaryDirectory() as folder:
         take, samples = Path(folder, "in.wav"), int(seconds * RATE_HZ)
         with soundfile.SoundFile(take, "w", RATE_HZ, 2, "PCM_16") as file:
             for start in range(0, samples, len(phrase)):
                 file.write(phrase[: samples - start])
-        watched = [sys.executable, "-c", WATCHER, sys.executable, "-m", "rtsynth", *command, str(take), "-o", folder]
+        arguments = [*command.split(), str(take), "-o", str(Path(folder, "out.csv"))]
+        watched = [sys.executable, "-c", WATCHER, sys.executable, "-m", "rtsynth", *arguments]
         began_s = time.perf_counter()
         peak = subprocess.run(watched, stdout=subprocess.PIPE, check=True, preexec_fn=_keep_to_one_core).stdout
         return time.perf_counter() - began_s, int(peak) * BYTES_PER_UNIT / 1e6

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from benchmarks.material import NOTE_MS, Example, legato, notes
+from benchmarks.material import NOTE_MS, Example, legato, notes, unheard_notes
 from benchmarks.scoring import settling_ms
 from benchmarks.settings import Settings, UnavailableError
 from benchmarks.signals import RATE_HZ, Samples, Values
@@ -16,9 +16,10 @@ HIGHEST_HZ = 1400.0  # chords are not played above this
 
 
 def run(settings: Settings) -> str:
-    choices = [note for note in notes("violin", "violin", settings.corpus) if note.hz < HIGHEST_HZ]
+    played = unheard_notes("violin", settings.corpus) if settings.corpus else notes("violin", "violin", None)
+    choices = [note for note in played if note.hz < HIGHEST_HZ]
     if not choices:
-        raise UnavailableError("the corpus has no notes/violin")
+        raise UnavailableError("the corpus has no violin in close/test")
     line = legato(choices, settings.seconds or DEFAULT_SECONDS)
     rows = []
     for voices, sounding in ((2, 1), (2, 2), (4, 2), (4, 4)):

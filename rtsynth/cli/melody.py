@@ -9,15 +9,29 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rtsynth.cli import notes, options
+from rtsynth.melody.leads import INSTRUMENT, LEADS, SINGING, find_lead
 
 if TYPE_CHECKING:
     from rtsynth.cli.batch import Job
     from rtsynth.midi.metre import Metre
 
 HEADER, ROW_FORMAT = "time_s,f0_hz,voiced", "{:.2f},{:.2f},{:d}"
+NOTHING_HEARD = {
+    SINGING: f", but heard no singing. If the tune is played, add --lead {INSTRUMENT}.",
+    INSTRUMENT: ", but heard no tune.",
+}
 
 OutputOption = Annotated[
     Path, typer.Option("--output", "-o", metavar="OUT", help="A .csv table, .mid for notes, or a folder for NAME.csv.")
+]
+LeadOption = Annotated[
+    str,
+    typer.Option(
+        "--lead",
+        metavar="NAME",
+        help=f"Who has the tune: {SINGING}, or {INSTRUMENT} for the top part of those that are played.",
+        autocompletion=lambda: list(LEADS),
+    ),
 ]
 RenderOption = Annotated[bool, typer.Option("--render", help="Also play the melody on --preset, into NAME.melody.wav.")]
 OverOption = Annotated[bool, typer.Option("--over-original", help="As --render, with the recording mixed in.")]
@@ -26,6 +40,7 @@ OverOption = Annotated[bool, typer.Option("--over-original", help="As --render, 
 def melody(
     recordings: options.RecordingsArgument,
     output: OutputOption,
+    lead: LeadOption = SINGING,
     render: RenderOption = False,
     over_original: OverOption = False,
     preset: options.PresetOption = options.DEFAULT_PRESET,
@@ -35,7 +50,7 @@ def melody(
     tempo: notes.TempoOption = None,
     quantise: notes.QuantiseOption = None,
 ) -> None:
-    """Find the sung melody in a mix, and write it as CSV or MIDI, or play it on another instrument."""
+    """Find the sung or played melody in a mix, and write it as CSV or MIDI, or play it on another instrument."""
     from rtsynth.cli.batch import make_folder, run_jobs
     from rtsynth.instruments.library import find_preset
     from rtsynth.plots.tracks import format_of
@@ -44,7 +59,9 @@ def melody(
     if plot:
         format_of(plot)
     values, metre = options.parse_settings(settings), notes.chosen_metre(output, tempo, quantise)
-    orders = _Orders(output, render or over_original, over_original, preset, values, channel, plot, metre)
+    orders = _Orders(
+        output, find_lead(lead), render or over_original, over_original, preset, values, channel, plot, metre
+    )
     if not notes.names_a_file(output):
         make_folder(output)
     run_jobs(recordings, "Finding the melody of", orders.carry_out)
@@ -53,6 +70,7 @@ def melody(
 @dataclass(frozen=True)
 class _Orders:
     output: Path
+    lead: str
     render: bool
     over_original: bool
     preset: str
@@ -75,10 +93,10 @@ class _Orders:
         plot, gains = self.plot and job.own(self.plot), np.ones(recording.channel_count if self.over_original else 1)
         with extra_outputs(recording, sound, gains.size, plot, job.inputs, job.advance) as extras:
             with notes.lines_output(table, HEADER, ROW_FORMAT, self.metre, job.inputs) as write:
-                found = melody_of(recording, job.part(1 - RENDER_SHARE * self.render))
+                found = melody_of(recording, self.lead, job.part(1 - RENDER_SHARE * self.render))
                 part = Part(found._curve(), self.preset, gains)
                 lines = {"Melody": part.curve}
                 warnings = write((found.time_s, found.f0_hz, found.voiced), lines)
             extras.add(arranged(recording, [part], self.settings, self.over_original), lines)
-        remark = "" if found.voiced.any() else ", but heard no singing."
+        remark = "" if found.voiced.any() else NOTHING_HEARD[self.lead]
         return "\n".join([job.wrote(table, sound, plot) + remark, *warnings])

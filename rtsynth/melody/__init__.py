@@ -1,1 +1,1 @@
-"""The sung melody of a mix: see docs/mixes.md."""
+"""The melody of a mix, sung or played: see docs/mixes.md."""

@@ -13,6 +13,8 @@ from rtsynth.files.recording import ArrayRecording, Recording
 from rtsynth.instruments.notes import note_to_hz
 from rtsynth.melody import features, hmm, passes
 from rtsynth.melody.grid import HOP, HOP_S, RATE_HZ, centres
+from rtsynth.melody.leads import SINGING, find_lead
+from rtsynth.melody.top_part import top_part
 from rtsynth.melody.vote import vote
 from rtsynth.offline.curves import Curve
 from rtsynth.offline.overlap import overlapping
@@ -28,8 +30,8 @@ class Melody(NamedTuple):
     """Arrays with an entry every 20 ms."""
 
     time_s: np.ndarray
-    f0_hz: np.ndarray  # the best guess, even where nobody sings
-    voiced: np.ndarray  # whether someone does
+    f0_hz: np.ndarray  # the best guess, even where the lead rests
+    voiced: np.ndarray  # whether it sings or plays
     level: np.ndarray  # RMS of the mix at the pitch's harmonics, with full scale at 1
 
     def _curve(self) -> Curve:
@@ -42,12 +44,13 @@ class Voters(NamedTuple):
     belief: hmm.Belief
 
 
-def extract_melody(audio: ArrayLike, rate: int) -> Melody:
-    """Find the sung melody in a mix.
+def extract_melody(audio: ArrayLike, rate: int, *, lead: str = SINGING) -> Melody:
+    """Find the melody in a mix.
 
     Args:
         audio: floats with full scale at 1, shaped (samples,) or (samples, channels).
         rate: sample rate in Hz, 8,000 to 192,000.
+        lead: "singing", or "instrument" for the top part of those that are played.
 
     Returns:
         Arrays `time_s`, `f0_hz`, `voiced` and `level`, with an entry every 20 ms.
@@ -55,17 +58,17 @@ def extract_melody(audio: ArrayLike, rate: int) -> Melody:
     Raises:
         RtsynthError: for a bad argument, with the cause and the cure.
     """
-    return melody_of(ArrayRecording(audio, rate))
+    return melody_of(ArrayRecording(audio, rate), find_lead(lead))
 
 
-def melody_of(recording: Recording, advance: Callable[[float], None] = lambda share: None) -> Melody:
+def melody_of(recording: Recording, lead: str, advance: Callable[[float], None] = lambda share: None) -> Melody:
     """`advance` is told each share of the work as it is done."""
     rate_hz, parts = recording.rate_hz, [np.zeros((3, 0))]
     for piece in overlapping(recording.mono(), STRETCH_S * rate_hz, MARGIN_S * rate_hz):
         heard = piece.samples[piece.kept].size
         first = piece.kept.start * RATE_HZ // (rate_hz * HOP)
         count = -(-heard * RATE_HZ // (rate_hz * HOP))
-        parts.append(_in_stretch(prepared(piece.samples, rate_hz))[:, first : first + count])
+        parts.append(_in_stretch(prepared(piece.samples, rate_hz), lead)[:, first : first + count])
         advance(heard / max(recording.length, heard))
     f0_hz, voiced, level = np.hstack(parts)
     return Melody(HOP_S * np.arange(f0_hz.size), f0_hz, voiced > 0, level)
@@ -84,10 +87,14 @@ def voters(samples: np.ndarray, model: Mapping[str, np.ndarray]) -> Voters:
     )
 
 
-def _in_stretch(samples: np.ndarray) -> np.ndarray:
-    """Rows of pitch, voicing and level."""
+def _sung(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     heard = voters(samples, hmm.shipped_model())
-    f0_hz = note_to_hz(vote(*heard))
+    return note_to_hz(vote(*heard)), hmm.voicing(heard.belief.sung)
+
+
+def _in_stretch(samples: np.ndarray, lead: str) -> np.ndarray:
+    """Rows of pitch, voicing and level."""
+    f0_hz, voiced = _sung(samples) if lead == SINGING else top_part(samples)
     mix = spectra(samples, RATE_HZ, centres(samples), passes.WINDOW_S)
     level = level_of(at_harmonics(mix, np.arange(f0_hz.size), f0_hz, LEVEL_HARMONICS))
-    return np.array([f0_hz, hmm.voicing(heard.belief.sung) & (level > SILENT), level])
+    return np.array([f0_hz, voiced & (level > SILENT), level])

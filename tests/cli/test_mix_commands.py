@@ -59,6 +59,20 @@ def test_melody_writes_a_table_a_sound_and_a_plot(cli):
     assert coloured("song.png") > 0
 
 
+def test_melody_follows_the_top_player_when_the_lead_is_an_instrument(cli):
+    assert cli("melody", "duet.wav", "-o", "top.mid", "--lead", "instrument", "--quantise", 8, "--render").status == 0
+    assert [key for *_, key in notes_in_beats("top.mid")[1]] == [72, 74, 76, 74]
+    assert soundfile.read("top.melody.wav")[0].any()
+
+
+def test_an_unknown_lead_gets_one_line_for_all_files_and_makes_nothing(cli):
+    outcome = cli("melody", "song.wav", "duet.wav", "-o", "new", "--lead", "instrumental")
+    assert outcome.status != 0
+    assert len(outcome.stderr.splitlines()) == 1
+    assert "singing or instrument" in outcome.stderr
+    assert not Path("new").exists()
+
+
 def test_melody_writes_the_file_that_is_named(cli):
     assert cli("melody", "song.wav", "-o", "tune.csv", "--render").status == 0
     assert table("tune.csv")["voiced"].any()
