@@ -15,8 +15,8 @@ from rtsynth.offline.best_path import best_path, leap_costs
 
 UNLIKELY = -7.0  # log chance: a pitch is never ruled out by one frame, and a rest favours none
 CHANGE_COST = 4.0  # log chance lost by any move of more than a step, which a vibrato does not make...
-LEAP_COST = 0.5  # ...and by each semitone of a move
-VOICING_BIAS = 1.5  # log odds: the path is surer of a pitch than one frame is
+LEAP_COST = 0.7  # ...and by each semitone of a move
+VOICING_BIAS = 0.5  # log odds: the path is surer of a pitch than one frame is
 
 
 def top_part(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
