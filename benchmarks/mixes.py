@@ -41,7 +41,9 @@ def run(settings: Settings) -> str:
         for seconds, (taken_s, mb) in results.items():
             work_s = taken_s - start_up_s
             figures = start_up_s, work_s, seconds / work_s, work_s / (results[short_s][0] - start_up_s)
-            rows.append([command, f"{seconds:g}", *(f"{figure:.1f}" for figure in figures), f"{mb:.0f}"])
+            rows.append(
+                [command, f"{seconds:g}", *(f"{figure:.1f}" if figure > 0 else "-" for figure in figures), f"{mb:.0f}"]
+            )
     return table(f"Stereo at {RATE_HZ} Hz, on one core", HEADER, rows)
 
 

@@ -37,6 +37,12 @@ def test_the_path_ignores_one_stray_frame_but_takes_a_short_note():
     assert follow(odds_of(notes))[0] == pytest.approx(np.where(notes == 60, 72, notes), abs=0.01)
 
 
+def test_a_part_with_another_played_above_it_is_not_the_top():
+    low, high = (odds_of(np.full(10, note)).played for note in (65, 84))
+    leading = np.maximum(low - 3, high - 4)  # unsure, and leaning to the lower
+    assert follow(Odds(np.maximum(low, high), low, leading))[0] == pytest.approx(84, abs=0.01)
+
+
 def test_a_rest_keeps_a_neighbours_pitch_and_has_low_odds():
     notes, odds = follow(odds_of(np.repeat([72, 0, 72], 10)))
     assert notes == pytest.approx(72, abs=0.01)
