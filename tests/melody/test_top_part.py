@@ -13,13 +13,15 @@ from rtsynth.melody.top_part import follow
 from tests.rigs.mixes import BRASSY, HOLLOW, RATE_HZ, cents_off, held, player
 
 TUNE = np.array([72, 74, 79, 77, 76, 72, 71, 72])
-BELOW = ((64, 65, 64, 62), (48, 50, 45, 43))
+BELOW = {(64, 65, 64, 62): HOLLOW, (48, 50, 45, 43): BRASSY}
 NOTE_S = 0.4
 
 
 def trio(tune=TUNE, rate_hz=RATE_HZ):
     f0_hz = held(tune, NOTE_S, rate_hz)
-    below = sum(player(np.resize(held(part, 2 * NOTE_S, rate_hz), f0_hz.size), HOLLOW, rate_hz) for part in BELOW)
+    below = sum(
+        player(np.resize(held(part, 2 * NOTE_S, rate_hz), f0_hz.size), tone, rate_hz) for part, tone in BELOW.items()
+    )
     return player(f0_hz, BRASSY, rate_hz) + below, f0_hz
 
 
