@@ -23,7 +23,7 @@ def top_part(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The pitch in Hz for each frame, and whether it is played. `samples` are at RATE_HZ."""
     notes, odds = follow(judge(samples))
     starts = np.flatnonzero(np.abs(np.diff(notes, prepend=-np.inf)) > REACH_SEMITONES)
-    lines = list(map(Line, starts, np.split(notes, starts[1:]), np.split(odds, starts[1:])))
+    lines = list(map(Line, starts.tolist(), np.split(notes, starts[1:]), np.split(odds, starts[1:])))
     return np.concatenate([note.hz for note in measured(samples, RATE_HZ, lines)]), voicing(expit(odds))
 
 

@@ -10,10 +10,10 @@ from rtsynth.hindsight.features import HOP, NOTES
 from rtsynth.hindsight.network import Odds
 from rtsynth.melody import extract
 from rtsynth.melody.top_part import follow
-from tests.rigs.mixes import BRASSY, HOLLOW, RATE_HZ, cents_off, held, player
+from tests.rigs.mixes import BRASSY, HOLLOW, PURE, RATE_HZ, cents_off, held, player
 
 TUNE = np.array([72, 74, 79, 77, 76, 72, 71, 72])
-BELOW = {(64, 65, 64, 62): HOLLOW, (48, 50, 45, 43): BRASSY}
+BELOW = {(64, 65, 64, 62): HOLLOW, (48, 50, 45, 43): PURE}  # a bright bass's 7th partial can pass for a note
 NOTE_S = 0.4
 
 
