@@ -78,7 +78,7 @@ def _scores(players: list[Player]) -> Iterator[tuple[str, float]]:
 def _tracked_hz(ensemble: Ensemble, times_s: np.ndarray, studio: bool) -> np.ndarray:
     """[moment, voice]: the newest row of each voice, so the live tracker's delay counts against it."""
     found_hz = np.zeros(ensemble.f0_hz.shape)
-    track = rtsynth.track(ensemble.sound, RATE_HZ, source="ensemble", voices=found_hz.shape[1], studio=studio)
+    track = rtsynth.track(ensemble.sound, RATE_HZ, source="ensemble", voices=len(found_hz.T), studio=studio)
     for voice, column in enumerate(found_hz.T, 1):
         rows_s, hz = np.append(-np.inf, track.time_s[track.voice == voice]), track.f0_hz[track.voice == voice]
         newest = np.searchsorted(rows_s, times_s, "right") - 1
