@@ -37,15 +37,15 @@ def main(corpus: Path) -> None:
 
 def f_measure(mixtures: list[Mixture], model: Mapping[str, np.ndarray]) -> float:
     """Of frames, in per cent. A unison counts once."""
-    right = total = 0
+    right = total = 0.0
     for mixture in mixtures:
         notes = np.sort(example(mixture).notes)
         notes *= np.diff(notes, prepend=0) > NEAR_SEMITONES
         played = judge(resample_poly(mixture.audio, features.RATE_HZ, RATE_HZ), model).played[: len(notes)]
         lines = lines_in(played, max(2, mixture.f0_hz.any(axis=0).sum()))
         right += sum((np.abs(notes[line.frames] - line.notes[:, None]) < NEAR_SEMITONES).any(1).sum() for line in lines)
-        total += np.count_nonzero(notes) + sum(line.notes.size for line in lines)
-    return 200 * right / total
+        total += int(np.count_nonzero(notes)) + sum(line.notes.size for line in lines)
+    return float(200 * right / total)
 
 
 if __name__ == "__main__":
