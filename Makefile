@@ -45,7 +45,7 @@ test: $(VENV)/.installed-dev linux-plugin page
 	@sh scripts/install-system.sh xvfb xdotool openbox mesa || echo "The window's tests need Xvfb, xdotool, Openbox and Mesa."
 	@[ ! -d build/plugins/arm ] || sh scripts/install-system.sh qemu arm-libc || echo "The ARM plug-in's tests need QEMU."
 	@# Compile once, first: test processes that raced to fill the cache could mix code that rounds differently.
-	@"$(BIN)/python" -c 'import rtsynth; rtsynth.Engine()'
+	@"$(BIN)/python" -c 'import rtsynth, rtsynth.live.readiness as show; rtsynth.Engine(); show.ready_for_a_show()'
 	"$(BIN)/python" -m pytest -n $(JOBS) --dist worksteal $(ARGS)
 
 test-windows: $(VENV)/.installed-dev

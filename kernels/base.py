@@ -16,6 +16,8 @@ import numba
 import numpy as np
 from platformdirs import user_cache_path
 
+from rtsynth.kernels.pipeline import PartCompiler
+
 State = Any  # one NumPy record: `np.record` in Python, a pointer in compiled code
 Samples = Any  # a 1-D float32 array
 Kernel = Callable[..., Any]
@@ -58,7 +60,8 @@ def smoothing_step(time_ms: float, rate_hz: float) -> float:
 
 def realtime(function: Kernel) -> Kernel:
     """A kernel that other kernels call. Without numba's runtime, an allocation does not compile."""
-    return numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(_nrt=False, pipeline_class=PartCompiler, **unwrapped, **_OPTIONS)(function)
 
 
 def view(function: Kernel) -> Kernel:

@@ -12,6 +12,7 @@ from rtsynth.kernels.base import State, c_function, realtime, record
 from rtsynth.kernels.engine import process
 from rtsynth.kernels.lockfree.atomics import record_at
 from rtsynth.kernels.lockfree.clock import CLOCK, now_s
+from rtsynth.kernels.lockfree.linking import bind, caller_of
 from rtsynth.kernels.lockfree.rings import NO_SLOT, free_slot, publish, ring_of
 
 MAX_CHANNELS = 256
@@ -21,6 +22,8 @@ _NO_INPUT_FLAG = 0b1  # paInputUnderflow
 _DROPOUT_FLAGS = 0b1111  # paInputUnderflow, paInputOverflow, paOutputUnderflow, paOutputOverflow
 TAPE_SAMPLES = 2**19  # 11 s at 48 kHz and 2.7 s at 192 kHz: time for a sleeping disk to wake
 READINGS = 4096  # over a second of the shortest periods
+PROCESS_SYMBOL = "rtsynth_process"
+_process = caller_of(PROCESS_SYMBOL)
 
 PAIR = record(dry=float32, wet=float32)
 READING = record(input_peak=float32, output_peak=float32, busy_s=float32, period_s=float32)  # of one period
@@ -56,6 +59,7 @@ HOST = record(
 @cache
 def stream_callback() -> Any:
     """A compiled PaStreamCallback for interleaved float32, whose user data is a HOST record."""
+    bind(PROCESS_SYMBOL, process, (types.int64, *[types.float32[::1]] * 3))
     pointer, samples = types.voidptr, types.CPointer(types.float32)
     return c_function(types.intc(samples, samples, types.ulong, pointer, types.ulong, pointer), _serve)
 
@@ -73,7 +77,7 @@ def _serve(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_d
         size = min(CHUNK, samples - start)
         for n in range(size):
             host.block[n] = inputs[(start + n) * host.input_count + host.input_index] if host.input_count else 0.0
-        process(host.engine_address, host.block[:size], host.out[:size], host.side[:size])
+        _process(host.engine_address, host.block[:size], host.out[:size], host.side[:size])
         for n in range(size):
             for channel in range(host.output_count):
                 sample = host.out[n] + host.leans[channel] * host.side[n]

@@ -59,9 +59,6 @@ def compiled(code: str, system: str, variant: str) -> bytes:
 
 
 def _optimise(module: llvm.ModuleRef, machine: llvm.TargetMachine) -> None:
-    for function in module.functions:
-        if "_butterflies" in function.name:
-            function.add_function_attribute("noinline")  # inlined, the FFT is not vectorised: all costs a sixth more
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.loop_vectorization, options.slp_vectorization = True, False  # as numba has them
     builder = llvm.create_pass_builder(machine, options)

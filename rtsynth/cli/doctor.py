@@ -11,6 +11,7 @@ from rtsynth.cli import devices, play
 from rtsynth.errors import RtsynthError
 
 LIBRARIES = ("numba", "numpy", "sounddevice", "python-rtmidi", "supriya-midi")
+USUAL_RATE_HZ = 48_000  # compiled code is the same at any
 
 
 def doctor(
@@ -71,11 +72,15 @@ def _priority() -> Iterator[str]:
 
 
 def _cache() -> Iterator[str]:
+    from rtsynth.engine.processor import Processor
     from rtsynth.kernels.base import cache_folder
+    from rtsynth.live.readiness import ready_for_a_show
 
     if (folder := cache_folder()) is None:
         raise RtsynthError("It cannot be written, so every start compiles. Set RTSYNTH_CACHE to a folder that can.")
-    yield f"{folder} ({'in use' if any(folder.rglob('*.nbc')) else 'empty so far'})"
+    Processor(USUAL_RATE_HZ, "sine", "violin").link.callback_address  # noqa: B018
+    ready_for_a_show()
+    yield f"{folder} (holds all that a show needs)"
 
 
 def _silent_run(ctx: typer.Context) -> Iterator[str]:

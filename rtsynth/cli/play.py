@@ -150,10 +150,12 @@ def play(
         from rtsynth.live.advice import Advice
         from rtsynth.live.control_panel import ControlPanel
         from rtsynth.live.performance import Performance
+        from rtsynth.live.readiness import ready_for_a_show
         from rtsynth.live.runner import run_performance
 
         hearing = SOURCE.shown(values.pop(SOURCE.name)), round(values.pop(VOICES.name))
         performance = Performance(Processor(rate, playing, *hearing, values), chosen["reference_hz"])
+        ready_for_a_show()
         performance.subscribe(Advice(performance).hear)
         panel = ControlPanel(
             performance.processor,

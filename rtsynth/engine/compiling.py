@@ -4,26 +4,32 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any, ClassVar
 
 from numba.core import event
 
 from rtsynth.kernels.base import cache_folder
 
-ENGINE = "the engine for this computer, which takes about a minute"
-PART = "a part that this command is the first to need, which takes a few seconds"
+ENGINE = "the engine for this computer, which takes about half a minute"
+SHOW = "MIDI out and the score follower, which takes about ten seconds"
+PART = "a part that this command is the first to need, which takes up to ten seconds"
+ENGINE_STEPS = 280  # about this many functions are compiled for it. Its machine code then takes as long again
+BAR_WIDTH = 30
 
 
 class _Announcer(event.Listener):
     announced: ClassVar[set[str]] = set()
 
     def __init__(self, what: str) -> None:
-        self._what = what
+        self._what, self._steps, self._depth = what, 0, 0
+        self._has_bar = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.announced & {self._what, ENGINE}:
+        self._depth += 1
+        if not self.announced & ({self._what} if self._what == ENGINE else {self._what, ENGINE, SHOW}):
             self.announced.add(self._what)
+            self._has_bar = self._what == ENGINE and sys.stderr.isatty()
             unkept = "It happens at every start until RTSYNTH_CACHE names a folder that can be written."
             print(
                 f"Compiling {self._what}. {'It is kept for next time.' if cache_folder() else unkept}",
@@ -32,12 +38,23 @@ class _Announcer(event.Listener):
             )
 
     def on_end(self, ended: event.Event) -> None:
-        """Nothing to add: the command's own output follows."""
+        self._steps, self._depth = self._steps + 1, self._depth - 1
+        if self._has_bar:
+            done = min(BAR_WIDTH * self._steps // ENGINE_STEPS, BAR_WIDTH)
+            doing = "making machine code" if self._steps > ENGINE_STEPS / 2 and self._depth <= 1 else "reading"
+            self._show(f"[{'#' * done:{BAR_WIDTH}}] {doing}")
+
+    def close(self) -> None:
+        if self._has_bar:
+            self._show("")
+
+    def _show(self, line: str) -> None:
+        print(f"\r{line:{2 * BAR_WIDTH}}\r", end="", file=sys.stderr, flush=True)
 
 
 @contextmanager
 def announcing_compilation(what: str = PART) -> Iterator[None]:
-    with event.install_listener("numba:compile", _Announcer(what)):
+    with closing(_Announcer(what)) as announcer, event.install_listener("numba:compile", announcer):
         yield
 
 

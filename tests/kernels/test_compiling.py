@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 
 from rtsynth import Engine
+from rtsynth.engine import compiling
 from rtsynth.kernels import base
 
 CHECKOUT = Path(__file__).parents[2]
@@ -77,12 +78,13 @@ def test_process_calls_no_allocator_lock_or_python(fresh):
     assert foreign_calls(*fresh["process"]) == set()
 
 
-def test_the_callback_calls_no_allocator_lock_or_python(fresh):
-    assert foreign_calls(*fresh["callback"]) == set()
+def test_the_callback_calls_nothing_but_process(fresh):
+    assert foreign_calls(*fresh["callback"]) == {"rtsynth_process"}
 
 
 def test_the_callback_calls_no_pointer_but_the_clock(fresh):
     body = "".join(map(str, reachable(*fresh["callback"]).values()))
+    body += "".join(map(str, reachable(*fresh["process"]).values()))
     through_pointers = set(re.findall(r"call (\w+) %[\w.\"]+\((\w+)", body))
     assert through_pointers == {("i32", "ptr" if sys.platform == "win32" else "i32")}
 
@@ -92,6 +94,7 @@ def test_the_callback_cannot_raise(fresh):
     raising = numba.cfunc("int64(int64)")(lambda divisor: 1 // divisor)
     assert RAISE.search(raising.inspect_llvm())
     assert RAISE.findall(fresh["callback"][0]) == []
+    assert RAISE.findall("".join(map(str, reachable(*fresh["process"]).values()))) == []
 
 
 def allocating(size):
@@ -122,6 +125,46 @@ def test_a_second_start_compiles_nothing():
     assert Engine()._processor.link.callback_address
     start = "import rtsynth; print(rtsynth.Engine()._processor.link.callback_address)"
     assert run_python(start, base.cache_folder().parent).stderr == ""
+
+
+SHOW = """
+import gc, numba, numpy as np, pathlib
+from rtsynth.engine.hearing_switch import HearingSwitch
+from rtsynth.engine.processor import Processor
+from rtsynth.engine.sources import SOURCES
+from rtsynth.live.readiness import ready_for_a_show
+from rtsynth.midi.mpe import Encoder
+from rtsynth.score.follower import Guidance
+from rtsynth.score.notes import Score
+from tests.rigs.sound import tone
+def loaded():
+    return sum(len(each.overloads) for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher)
+processor, before = Processor(48000, "erhu", "violin", 2), loaded()
+ready_for_a_show()
+ready = loaded()
+guidance = Guidance(processor, Score(pathlib.Path(), np.arange(4.0), np.arange(4.0) + 1, np.arange(69, 73)))
+processor.set_preset("oboe")
+processor.process(tone(440, 1))
+guidance.hear(frames := processor.drain_frames())
+assert Encoder().encode(frames)
+HearingSwitch(processor).follow("cello", 1)
+assert before < ready == loaded(), (before, ready, loaded())
+"""
+
+
+def test_a_show_needs_nothing_that_its_start_has_not_loaded():
+    run_python(SHOW, base.cache_folder().parent)
+
+
+def test_a_terminal_is_shown_how_far_the_compile_has_come(monkeypatch, capsys):
+    monkeypatch.setattr(compiling._Announcer, "announced", set())
+    monkeypatch.setattr(compiling, "ENGINE_STEPS", 2)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    with compiling.announcing_compilation(compiling.ENGINE):
+        for _ in range(2):
+            numba.njit("int64(int64)")(lambda number: number + 1)
+    *bars, last = [line for line in capsys.readouterr().err.split("\r")[1:] if line]
+    assert [bar.count("#") for bar in bars] == [15, 30] and last.isspace()
 
 
 def test_an_edit_to_any_kernel_changes_the_cache_folder(tmp_path, monkeypatch):

@@ -1,0 +1,20 @@
+"""Compiles, or loads, all that any show can need beside the engine, so that nothing is compiled while one runs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rtsynth.engine.compiling import SHOW, announcing_compilation
+from rtsynth.kernels import handover
+from rtsynth.midi.mpe import Encoder
+from rtsynth.score.follower_belief import Belief
+
+
+def ready_for_a_show() -> None:
+    """MIDI out, following a score, and a change of source or voices."""
+    with announcing_compilation(SHOW):
+        Encoder()
+        Belief(np.ones(2), np.zeros((0, 2), np.int64))
+        stage = np.zeros(1, np.int64)
+        handover.borrow(stage)
+        handover.give_back(stage)
