@@ -26,13 +26,16 @@ class Harmonics(NamedTuple):
 
 
 def measure(
-    recording: Recording, pitches: Pitches, advance: Callable[[float], None] = lambda share: None
+    recording: Recording,
+    pitches: Pitches,
+    advance: Callable[[float], None] = lambda share: None,
+    is_sure: np.ndarray | None = None,
 ) -> Iterator[Harmonics]:
-    """For all the pitches in order, a stretch at a time."""
-    rate_hz = recording.rate_hz
+    """For all the pitches in order, a stretch at a time. One that is not sure takes no share of another's."""
+    rate_hz, is_sure = recording.rate_hz, np.ones(pitches.f0_hz.size, bool) if is_sure is None else is_sure
     for piece in overlapping(recording.channels(), STRETCH_S * rate_hz, MARGIN_S * rate_hz):
         edges_s = [(piece.start + edge) / rate_hz for edge in (piece.kept.start, piece.kept.stop)]
-        here = pitches.pick(slice(*np.searchsorted(pitches.time_s, edges_s)))
+        here = pitches.pick(within := slice(*np.searchsorted(pitches.time_s, edges_s)))
         moments_s, frame = np.unique(here.time_s - piece.start / rate_hz, return_inverse=True)
         amplitudes = [
             at_harmonics(spectra(channel, RATE_HZ, np.rint(moments_s * RATE_HZ), WINDOW_S), frame, here.f0_hz, COUNT)
@@ -40,6 +43,7 @@ def measure(
         ]
         in_band = np.outer(here.f0_hz, np.arange(1, COUNT + 1)) < min(rate_hz, RATE_HZ) / 2
         together = here.frames()[frame]
-        own = own_shares(here.f0_hz, here.f0_hz[together] * (together >= 0), COUNT)
+        shares = (together >= 0) & (is_sure[within][together] | (together == np.arange(frame.size)[:, None]))
+        own = own_shares(here.f0_hz, here.f0_hz[together] * shares, COUNT)
         yield Harmonics(here.f0_hz, np.stack(amplitudes, axis=-1), own * in_band)
         advance(len(piece.samples[piece.kept]) / max(recording.length, len(piece.samples)))

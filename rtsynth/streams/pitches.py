@@ -1,21 +1,16 @@
-"""The pitches to give out, in frames: from the studio tracker, or from a table."""
+"""The pitches to give out, in frames; and reading them from a table."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rtsynth.engine.processor import Processor
 from rtsynth.errors import RtsynthError
-from rtsynth.files.recording import Recording
 from rtsynth.offline.curves import usual_step_s
 from rtsynth.offline.track_reader import HIGHEST_HZ, LOWEST_HZ
-from rtsynth.studio.tracker import UNHEARD_PRESET, studio_frames
 
-STEP_S = 0.01
 MOST_IN_A_FRAME = 16  # more than ten fingers play
 MOST_PITCHES = 3_000_000  # two hours of a quartet
 
@@ -37,18 +32,6 @@ class Pitches(NamedTuple):
         table = np.full((first.size, max(place.max(initial=0) + 1, width)), -1)
         table[frame, place] = np.arange(frame.size)
         return table
-
-
-def tracked(recording: Recording, voices: int, source: str, advance: Callable[[float], None]) -> Pitches:
-    processor, rows = Processor(recording.rate_hz, UNHEARD_PRESET, source, voices), [np.zeros((0, 2))]
-    hop_s = processor.hop_samples / processor.rate_hz
-    for frames, heard in studio_frames(recording.mono(), processor):
-        steps = np.rint(frames["time_s"] / STEP_S)
-        is_nearest = np.rint(frames["time_s"] / hop_s) == np.rint(steps * STEP_S / hop_s)
-        frame, voice = np.nonzero(frames["f0_hz"] * is_nearest[:, None])
-        rows.append(np.column_stack([STEP_S * steps[frame], frames["f0_hz"][frame, voice]]))
-        advance(heard.size / max(recording.length, heard.size))
-    return _in_order(np.concatenate(rows))._replace(step_s=STEP_S)
 
 
 def given(table: ArrayLike) -> Pitches:

@@ -34,10 +34,16 @@ def assign(pitches: Pitches, found: Features, sources: int, seed: int, advance: 
         pairs = combinations(range(count), 2)
         if not any(_are_one(here, features, plain, chosen == a, chosen == b) for a, b in pairs):
             break
-    heights = np.bincount(chosen, np.log(here.f0_hz)) / np.bincount(chosen)
     players = np.full(kept.size, NOBODY)
-    players[kept] = np.argsort(np.argsort(-heights))[chosen]
+    players[kept] = from_the_highest(here.f0_hz, chosen)
     return players
+
+
+def from_the_highest(f0_hz: np.ndarray, players: np.ndarray) -> np.ndarray:
+    """The players of these pitches, numbered again from 0 with none left out."""
+    players = np.unique(players, return_inverse=True)[1]
+    heights = np.bincount(players, np.log(f0_hz)) / np.bincount(players)
+    return np.argsort(np.argsort(-heights))[players]
 
 
 def problem_of(pitches: Pitches, chords: Chords, features: np.ndarray) -> Problem:

@@ -8,20 +8,24 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rtsynth.engine.sources import Source, find_source
 from rtsynth.errors import RtsynthError
 from rtsynth.files.recording import ArrayRecording, Recording
 from rtsynth.kernels.base import TINY
 from rtsynth.kernels.sizes import MAX_VOICES
+from rtsynth.offline.curves import LEAP_OCTAVES
 from rtsynth.streams import summary
+from rtsynth.streams.candidates import candidates_in
 from rtsynth.streams.features import Features, features_of
 from rtsynth.streams.harmonics import measure
-from rtsynth.streams.pitches import Pitches, given, tracked
-from rtsynth.streams.players import NOBODY, assign
+from rtsynth.streams.pitches import Pitches, given
+from rtsynth.streams.players import NOBODY, assign, from_the_highest
 from rtsynth.streams.result import Streams
+from rtsynth.streams.second_look import Parts, look_again
 
 DEFAULT_SOURCE = "ensemble"
 MOST_CHANNELS = 32  # bounds the memory
-TRACKING_SHARE, SEARCH_SHARE = 0.7, 0.1  # of the time, roughly
+HEARING_SHARE, SEARCH_SHARE = 0.75, 0.1  # of the time, roughly
 
 
 def separate_streams(
@@ -69,18 +73,46 @@ def streams_of(
     if recording.channel_count > MOST_CHANNELS:
         raise RtsynthError(f"{recording.channel_count} channels are too many. Mix them to at most {MOST_CHANNELS}.")
     if table is None:
-        wanted = tracked(recording, sources, source, _part(advance, TRACKING_SHARE))
-        advance = _part(advance, 1 - TRACKING_SHARE)
-    else:
-        wanted = given(table)
+        return _by_ear(recording, sources, find_source(source), seed, advance)
+    wanted = given(table)
     pitches = wanted.pick(wanted.time_s <= recording.length / recording.rate_hz)
     found = features_of(measure(recording, pitches, _part(advance, 1 - SEARCH_SHARE)), recording.channel_count)
     pitches, players = pitches.pick(slice(len(found.level))), np.zeros(0, int)
     if found.level.size:
         players = assign(pitches, found, sources, seed, _part(advance, SEARCH_SHARE))
-    late_s = wanted.time_s[players.size :] if table is not None else np.zeros(0)
-    warnings = summary.warnings(sources, pitches.time_s, players, late_s)
+    warnings = summary.warnings(sources, pitches.time_s, players, wanted.time_s[players.size :])
     return _gathered(pitches, found, players, sources, warnings)
+
+
+def _by_ear(recording: Recording, sources: int, source: Source, seed: int, advance: Callable[[float], None]) -> Streams:
+    """The sure pitches show who the players are, and then each player is looked for among all the candidates."""
+    heard = candidates_in(recording, sources, source, _part(advance, HEARING_SHARE))
+    harmonics = measure(recording, heard.pitches, _part(advance, 1 - HEARING_SHARE - SEARCH_SHARE), heard.played > 0)
+    found = features_of(harmonics, recording.channel_count)
+    heard = heard.pick(slice(len(found.level)))
+    which, players = heard.sure(), np.zeros(0, int)
+    if which.size:
+        players = assign(heard.pitches.pick(which), found.pick(which), sources, seed, _part(advance, SEARCH_SHARE))
+        which, players = look_again(heard, found, Parts(which[players != NOBODY], players[players != NOBODY]))
+    pitches, players = heard.pitches.pick(which), from_the_highest(heard.pitches.f0_hz[which], players)
+    found = found._replace(level=found.level / np.sqrt(np.bincount(which, minlength=found.level.size).clip(1)))
+    warnings = summary.warnings(sources, pitches.time_s, players, np.zeros(0))
+    return _twice_as_often(_gathered(pitches, found.pick(which), players, sources, warnings))
+
+
+def _twice_as_often(found: Streams) -> Streams:
+    """Adds a row half a step after each: on the way to the next if the note goes on, and else the same again."""
+    by_line = np.lexsort((found.time_s, found.source))
+    time_s, source, f0_hz, level = (column[by_line] for column in found[:4])
+    steps = np.rint(time_s / found.step_s)
+    goes_on = (np.diff(source, append=0) == 0) & (np.diff(steps, append=0) == 1)
+    after = np.arange(steps.size) + (goes_on & (np.abs(np.diff(np.log2(f0_hz), append=0)) < LEAP_OCTAVES))
+    time_s, source = np.r_[2 * steps, 2 * steps + 1] * found.step_s / 2, np.r_[source, source]
+    f0_hz, level = (np.r_[column, (column + column[after]) / 2] for column in (f0_hz, level))
+    order = np.lexsort((source, time_s))
+    return Streams(
+        time_s[order], source[order], f0_hz[order], level[order], found.gains, found.step_s / 2, found.warnings
+    )
 
 
 def _part(advance: Callable[[float], None], share: float) -> Callable[[float], None]:
