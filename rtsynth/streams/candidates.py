@@ -23,7 +23,6 @@ from rtsynth.streams.pitches import Pitches
 STRETCH_S, MARGIN_S = 30, 2  # the margin covers what the network sees, and the levels that it counts against
 BENEFIT = 3.0  # of the doubt, in log odds: a pitch this much less likely than a note is still a candidate
 SPARE = 2  # candidates in a frame, beyond one for each player
-UNISON_ODDS = 0.0
 NEVER = -100.0  # log odds
 SILENT = 1e-4  # RMS of a note: -80 dB. The network is deaf to loudness
 LOUD_PERCENTILE = 95  # of the notes' levels
@@ -44,7 +43,7 @@ class Candidates(NamedTuple):
 
     def sure(self) -> np.ndarray:
         """Those that are more likely played than not, with a unison twice."""
-        return np.repeat(np.arange(self.played.size), (self.played > 0) * (1 + (self.doubled > UNISON_ODDS)))
+        return np.repeat(np.arange(self.played.size), (self.played > 0) * (1 + (self.doubled > 0)))
 
 
 def candidates_in(recording: Recording, players: int, source: Source, advance: Callable[[float], None]) -> Candidates:

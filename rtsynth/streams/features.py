@@ -15,6 +15,7 @@ COEFFICIENTS = 21  # of the cepstrum: the paper's
 SHAPE_HARMONICS = 10  # higher ones are mostly noise, or another player's
 FLOOR = 0.01  # of a pitch's own amplitude: a log scale begins here
 SHAPE_TRUST, SIDE_TRUST = 2, 4  # powers of a harmonic's own share. A stranger spoils the side most
+SIDE_WEIGHT = 1.5  # against each kind of timbre, which can prefer registers to players
 LEAST_SHAPE_SPREAD = 1.0  # 3 dB on each harmonic: less than one real instrument varies
 LEAST_SIDE_SPREAD = 0.08  # players 4 dB apart; a room alone moves the notes of one player about half as far
 
@@ -52,9 +53,9 @@ def side(found: Features) -> np.ndarray:
     return _standard(found.side, LEAST_SIDE_SPREAD)
 
 
-def fused(found: Features) -> np.ndarray:
-    """Each kind of feature has the same spread, except a side that hardly varies, as in mono."""
-    return np.hstack([cepstrum(found), shape(found), side(found)])
+def fused(found: Features, side_weight: float = SIDE_WEIGHT) -> np.ndarray:
+    """Each kind of feature has a set spread, except a side that hardly varies, as in mono."""
+    return np.hstack([cepstrum(found), shape(found), side_weight * side(found)])
 
 
 def _standard(values: np.ndarray, least_spread: float = FLOOR) -> np.ndarray:

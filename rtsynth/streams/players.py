@@ -28,8 +28,8 @@ def assign(pitches: Pitches, found: Features, sources: int, seed: int, advance: 
         kept = _strongest(pitches, found.level, count)
         here, heard = pitches.pick(kept), found.pick(kept)
         chords, progress = find_chords(here, count), advance if count == sources else lambda share: None
-        features = fused(heard)
-        chosen = search(problem_of(here, chords, features), seed, progress).players.ravel()[chords.cell]
+        chosen = search(problem_of(here, chords, fused(heard)), seed, progress).players.ravel()[chords.cell]
+        features = fused(heard, side_weight=1.0)  # a room moves one player's notes from side to side
         plain = features[:, COEFFICIENTS:]  # without the cepstrum, which can tell a synthesiser's registers apart
         pairs = combinations(range(count), 2)
         if not any(_are_one(here, features, plain, chosen == a, chosen == b) for a, b in pairs):

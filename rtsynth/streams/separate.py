@@ -101,18 +101,17 @@ def _by_ear(recording: Recording, sources: int, source: Source, seed: int, advan
 
 
 def _twice_as_often(found: Streams) -> Streams:
-    """Adds a row half a step after each: on the way to the next if the note goes on, and else the same again."""
+    """Adds a row half a step after each, on the way to the next if the note goes on. One lost frame is held over."""
     by_line = np.lexsort((found.time_s, found.source))
     time_s, source, f0_hz, level = (column[by_line] for column in found[:4])
     steps = np.rint(time_s / found.step_s)
-    goes_on = (np.diff(source, append=0) == 0) & (np.diff(steps, append=0) == 1)
-    after = np.arange(steps.size) + (goes_on & (np.abs(np.diff(np.log2(f0_hz), append=0)) < LEAP_OCTAVES))
-    time_s, source = np.r_[2 * steps, 2 * steps + 1] * found.step_s / 2, np.r_[source, source]
-    f0_hz, level = (np.r_[column, (column + column[after]) / 2] for column in (f0_hz, level))
-    order = np.lexsort((source, time_s))
-    return Streams(
-        time_s[order], source[order], f0_hz[order], level[order], found.gains, found.step_s / 2, found.warnings
-    )
+    gaps = np.diff(steps, append=0) * (np.diff(source, append=0) == 0)
+    goes_on = (gaps == 1) & (np.abs(np.diff(np.log2(f0_hz), append=0)) < LEAP_OCTAVES)
+    row, half = np.nonzero(np.arange(4) < np.where(gaps == 2, 4, 2)[:, None])
+    order = np.lexsort((source[row], 2 * steps[row] + half))
+    row, half, step_s = row[order], half[order], found.step_s / 2
+    f0_hz, level = ((column[row] + column[row + half * goes_on[row]]) / 2 for column in (f0_hz, level))
+    return Streams((2 * steps[row] + half) * step_s, source[row], f0_hz, level, found.gains, step_s, found.warnings)
 
 
 def _part(advance: Callable[[float], None], share: float) -> Callable[[float], None]:
