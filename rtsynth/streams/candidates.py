@@ -12,7 +12,7 @@ from rtsynth.engine.sources import Source
 from rtsynth.files.recording import Recording
 from rtsynth.hindsight.features import HOP_S, NOTES, RATE_HZ
 from rtsynth.hindsight.lines import lines_in
-from rtsynth.hindsight.measure import measured
+from rtsynth.hindsight.measure import Measured, measured
 from rtsynth.hindsight.network import judge
 from rtsynth.instruments.notes import hz_to_note
 from rtsynth.offline.bands import STEPS
@@ -29,6 +29,8 @@ LOUD_PERCENTILE = 95  # of the notes' levels
 FAINT = 0.01  # of that level: 40 dB under the playing is the room
 MAINS_HZ = (50, 60, 100, 120)  # each lies 2% or more from any note at concert pitch
 HUM_REACH, HUM_LEVEL = 0.012, 0.1  # a pitch this near to one, and under this share of the playing, is hum
+HUM_PARTIALS = 3  # its level is theirs, since the players' partials cover the higher ones
+COLUMNS = 6
 
 
 class Candidates(NamedTuple):
@@ -47,32 +49,38 @@ class Candidates(NamedTuple):
 
 
 def candidates_in(recording: Recording, players: int, source: Source, advance: Callable[[float], None]) -> Candidates:
-    rate_hz, rows = recording.rate_hz, [np.zeros((0, 5))]
+    rate_hz, rows = recording.rate_hz, [np.zeros((0, COLUMNS))]
     for piece in overlapping(recording.mono(), STRETCH_S * rate_hz, MARGIN_S * rate_hz):
         rows.append(_in_piece(piece, rate_hz, players + SPARE, source))
         advance(piece.samples[piece.kept].size / max(recording.length, piece.samples.size))
-    frame, f0_hz, played, doubled, level = np.concatenate(rows).T
+    frame, f0_hz, played, doubled, level, as_hum = np.concatenate(rows).T
     order = np.lexsort((f0_hz, frame))
     found = Candidates(Pitches(HOP_S * frame, f0_hz, HOP_S), played, doubled)
-    return found.pick(order[_is_playing(f0_hz, level)[order]])
+    return found.pick(order[_is_playing(level, as_hum)[order]])
 
 
-def _is_playing(f0_hz: np.ndarray, level: np.ndarray) -> np.ndarray:
+def _is_playing(level: np.ndarray, as_hum: np.ndarray) -> np.ndarray:
     loud = np.percentile(level, LOUD_PERCENTILE) if level.size else 0.0
-    is_mains = (np.abs(f0_hz[:, None] / MAINS_HZ - 1) < HUM_REACH).any(axis=1)
-    return level > np.maximum(SILENT, loud * np.where(is_mains, HUM_LEVEL, FAINT))
+    return (level > max(SILENT, FAINT * loud)) & (as_hum > HUM_LEVEL * loud)
+
+
+def _level_as_hum(note: Measured) -> float:
+    """Infinite unless the note keeps to a pitch of the mains."""
+    is_mains = (np.abs(np.median(note.hz) / np.array(MAINS_HZ) - 1) < HUM_REACH).any()
+    return float(np.median(level_of(note.amplitudes[:, :HUM_PARTIALS]))) if is_mains else np.inf
 
 
 def _in_piece(piece: Piece, rate_hz: int, most: int, source: Source) -> np.ndarray:
-    """A row for each candidate: its frame in the recording, its pitch, its two odds and its level."""
+    """A row for each candidate: its frame in the recording, its pitch, its two odds and its two levels."""
     odds = judge(resample_poly(piece.samples, RATE_HZ, rate_hz))
     lowest, highest = hz_to_note([source.lowest_hz, source.highest_hz])
     lines = lines_in(np.where((lowest <= NOTES) & (highest >= NOTES), odds.played + BENEFIT, NEVER), most)
-    parts = [np.zeros((0, 5))]
+    parts = [np.zeros((0, COLUMNS))]
     for line, values in zip(lines, measured(piece.samples, rate_hz, lines), strict=True):
         frame = np.arange(line.start, line.frames.stop)
         doubled = odds.doubled[frame, np.rint(STEPS * (line.notes - NOTES[0])).astype(int)]
-        parts.append(np.column_stack([frame, values.hz, line.odds - BENEFIT, doubled, level_of(values.amplitudes)]))
+        levels = level_of(values.amplitudes), np.full(frame.size, _level_as_hum(values))
+        parts.append(np.column_stack([frame, values.hz, line.odds - BENEFIT, doubled, *levels]))
     rows = np.concatenate(parts)
     start, first, end = (round(at / rate_hz / HOP_S) for at in (piece.start, piece.kept.start, piece.kept.stop))
     rows = rows[(first <= rows[:, 0]) & (rows[:, 0] < end)]
