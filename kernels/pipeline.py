@@ -52,6 +52,9 @@ class _Part(JITCodeLibrary):
                 function.add_function_attribute("noinline")
         self._finalized = True
 
+    def get_llvm_str(self) -> str:
+        return str(self._get_module_for_linking())
+
     def _get_module_for_linking(self) -> llvm.ModuleRef:
         """With one copy of all that it calls. numba's own helpers come last, as they are linked only if wanted."""
         libraries = sorted(_reached(self, {}), key=lambda library: not isinstance(library, _Part))

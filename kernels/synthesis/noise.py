@@ -12,13 +12,20 @@ from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP, NOISE_TAPS
 RELEASE_MS = 5.0  # overlaps the partials' entry, so the hand-over leaves no hole
 FILTER_MS = 15.0  # a new preset's filter fades in
 SILENT = 1e-6
+TOGETHER = 4  # samples filtered in one loop; MAX_HOP is a multiple
 _RELEASE_STEP = smoothing_step(RELEASE_MS, HOP_RATE_HZ)
 _FILTER_STEP = float32(smoothing_step(FILTER_MS, HOP_RATE_HZ))
 _TRACE = float32(1e-12)  # keeps a tap that fades to nothing out of denormals
 _MULTIPLIER, _INCREMENT = uint64(6364136223846793005), uint64(1442695040888963407)  # Knuth's generator
 _UNIT_RMS = float32(math.sqrt(12.0) / 2**32)
 
-NOISE = record(white=(float32, NOISE_TAPS + MAX_HOP), taps=(float32, NOISE_TAPS), seed=uint64, level=float64)
+NOISE = record(
+    white=(float32, NOISE_TAPS + MAX_HOP),
+    taps=(float32, NOISE_TAPS),
+    filtered=(float32, MAX_HOP),
+    seed=uint64,
+    level=float64,
+)
 
 
 @realtime
@@ -34,11 +41,22 @@ def add_noise(noise: State, taps: Samples, level: float, out: Samples) -> None:
         for tap in range(NOISE_TAPS):
             noise.taps[tap] += step * (taps[tap] + _TRACE - noise.taps[tap])
     _refill(noise, out.size)
+    _filter(noise, out.size)
+    first, rise = float32(before), float32((noise.level - before) / out.size)
     for n in range(out.size):
-        recent, total = noise.white[out.size - 1 - n :], float32(0.0)
-        for tap in range(NOISE_TAPS):
-            total += noise.taps[tap] * recent[tap]
-        out[n] += total * (before + (noise.level - before) * (n + 1) / out.size)
+        out[n] += noise.filtered[out.size - 1 - n] * (first + rise * float32(n + 1))
+
+
+@realtime
+def _filter(noise: State, count: int) -> None:
+    """Newest first, as `white` is. Several samples share each load of a tap, so it may make a few too many."""
+    for group in range((count + TOGETHER - 1) // TOGETHER):
+        white, out = noise.white[group * TOGETHER :], noise.filtered[group * TOGETHER :]
+        a = b = c = d = float32(0.0)
+        for n in range(NOISE_TAPS):
+            tap = noise.taps[n]
+            a, b, c, d = a + tap * white[n], b + tap * white[n + 1], c + tap * white[n + 2], d + tap * white[n + 3]
+        out[0], out[1], out[2], out[3] = a, b, c, d
 
 
 @realtime

@@ -99,7 +99,7 @@ def _as_bytes(message: Sequence[int] | mido.Message) -> list[int]:
 
 
 def _as_samples(block: ArrayLike) -> np.ndarray:
-    """A copy in the one form that is compiled."""
+    """In the one form that is compiled, which for most blocks needs no copy."""
     cure = "Pass one channel as a 1-D array of floats, with full scale at 1."
     try:
         samples = np.asarray(block)
@@ -108,6 +108,6 @@ def _as_samples(block: ArrayLike) -> np.ndarray:
     if samples.ndim != 1 or samples.dtype.kind != "f":
         raise RtsynthError(f"A block of {samples.dtype} with shape {samples.shape} cannot be played. {cure}")
     if samples.dtype == np.float32:
-        return samples.copy()
+        return samples if samples.flags.carray else samples.copy()
     with np.errstate(over="ignore"):  # too large for float32 becomes infinite, which the engine takes as silence
         return samples.astype(np.float32)
