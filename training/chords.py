@@ -1,19 +1,19 @@
-"""Train the judge of chord candidates: python -m training.chords CORPUS (needs PyTorch)."""
+"""Train the live judge of chord candidates: python -m training.chords CORPUS (needs PyTorch)."""
 
 from __future__ import annotations
 
-import os
 import sys
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import torch
 from torch import nn
+from torch.optim.lr_scheduler import OneCycleLR
 
-from rtsynth.engine.sources import SOURCES, Source
+from rtsynth.engine.sources import SOURCES
 from rtsynth.engine.weights import CHORD_MODEL
+from rtsynth.instruments.notes import note_to_hz
 from rtsynth.kernels.analysis.chords import candidates
 from rtsynth.kernels.analysis.chords.candidates import CHORD_CANDIDATES, MAX_CANDIDATES, SHORT, add_winners, look
 from rtsynth.kernels.analysis.chords.judge import AGES, FEATURES, FIRST_UNITS, SECOND_UNITS, describe
@@ -22,58 +22,68 @@ from rtsynth.kernels.base import allocate, offline
 from rtsynth.kernels.dsp.history import LENGTH
 from rtsynth.kernels.dsp.recent import remember
 from rtsynth.kernels.sizes import HOP
-from training.material import ensembles, scenes
-from training.material.notes import MS, Note
-from training.material.places import heard_in
+from training.judge.network import HAS_QUICK_HALVES, WARM_UP, WEIGHT_DECAY
+from training.material import ensembles
+from training.material.ensembles import Mixture
+from training.material.notes import MS, RATE_HZ
+from training.material.phrases import LENGTH_MS
 
-MIXTURES = 2000
+MIXTURES, RINGING_LINES = 1000, 120
+RING_MS, NOTE_MS, ATTACK_MS = (10, 120), (120, 600), (3, 30)  # of those lines; the first is a time constant
+PARTIALS = 10
+# Taken in turn. Live, chords mostly come from one player, so there are more of those than in a file's material.
+KINDS = ("piece", "arranged", "solo", "struck", "piece", "arranged", "solo", "strangers", "arranged", "struck")
 STRIDE = AGES[0]  # looks from one example to the next
 LAG_MS = 16  # the judge is asked what was played this long ago: the middle of the short window
 RIGHT_CENTS = 45
-DOUBLE_STOPS = (0, 0.3, 0.7)  # each phrase takes one of these shares
-ROOM_SHARE = 0.25
-PASSES, BATCH, RATE = 10, 2048, 5e-3
+SOLO_WEIGHT = 4  # of a mistake in a solo, which is heard at once; among several players it hides
+PASSES, BATCH, RATE = 5, 4096, 6e-3
 
 
 def main(corpus: Path) -> None:
-    examples = partial(_examples, scenes.casts(corpus)[0], ensembles.quartets(corpus))
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        features, labels = map(np.concatenate, zip(*pool.map(examples, range(MIXTURES)), strict=True))
+    taught, _ = ensembles.orchestras(corpus)
+    mixtures = (taught.mixture(seed, KINDS[seed % len(KINDS)]) for seed in range(MIXTURES))
+    heard = chain(mixtures, map(ringing_lines, range(RINGING_LINES)))
+    features, labels, weights = map(np.concatenate, zip(*map(examples, heard), strict=True))
     print(f"{len(labels)} candidates, {labels.mean():.1%} of them notes", flush=True)
-    network = _trained(torch.from_numpy(features), torch.from_numpy(labels).float())
-    layers, arrays = [layer for layer in network if isinstance(layer, nn.Linear)], dict[str, np.ndarray]()
-    for name, layer in zip(("first", "second", "last"), layers, strict=True):
-        arrays |= {name: layer.weight.detach().numpy().squeeze(), f"{name}_bias": layer.bias.detach().numpy()}
-    np.savez_compressed(CHORD_MODEL, allow_pickle=False, credit=f"{scenes.CREDIT} {ensembles.CREDIT}", **arrays)
+    np.savez_compressed(CHORD_MODEL, allow_pickle=False, credit=ensembles.CREDIT, **trained(features, labels, weights))
 
 
-def _mixture(cast: scenes.Cast, quartets: list[list[Note]], seed: int) -> tuple[np.ndarray, np.ndarray, Source]:
-    """Audio, and its pitches at each millisecond: a phrase whose notes ring on, a chorale, or chords."""
-    rng = np.random.default_rng((seed, 2))
-    if seed % 3 == 0:
-        scene = cast.scene(seed, rng.choice(DOUBLE_STOPS))
-        return scene.audio, scene.phrase.f0_hz, scene.source
-    source = SOURCES["ensemble" if seed % 3 == 1 else rng.choice(["violin", "violin", "violin", "cello", "ensemble"])]
-    if seed % 3 == 1:
-        played = ensembles.chorale(quartets[rng.integers(len(quartets))], rng)
-    else:
-        played = ensembles.chords(cast.player_for(source, rng), source, rng)
-    audio = heard_in(played.audio, rng.uniform(-20, -4) if rng.random() < ROOM_SHARE else None, rng, rng.random() < 0.6)
-    return scenes.LEVEL * (audio + 0.5 * cast.noise(audio.size, rng, band=False)), played.f0_hz, source
+def ringing_lines(seed: int) -> Mixture:
+    """One or two lines of plain tones that ring on. The labels of recorded stems often run into a note's decay."""
+    rng = np.random.default_rng((seed, 3))
+    audio, f0_hz = np.zeros(LENGTH_MS * MS, np.float32), np.zeros((LENGTH_MS, rng.choice([1, 1, 2])))
+    for line_hz in f0_hz.T:
+        start_ms, ring_ms, centre = 0, rng.uniform(*RING_MS), rng.uniform(62, 80)
+        while start_ms < LENGTH_MS:
+            held_ms, hz = int(rng.integers(*NOTE_MS)), float(note_to_hz(centre + rng.integers(-7, 8)))
+            rest = audio[start_ms * MS : round(start_ms + held_ms + 7 * ring_ms) * MS]
+            since_ms = np.arange(rest.size, dtype=np.float32) / MS
+            gain = np.minimum(since_ms / rng.uniform(*ATTACK_MS), np.exp(-np.maximum(since_ms - held_ms, 0) / ring_ms))
+            rest += gain * _tone(hz * since_ms / 1000, rng)
+            line_hz[start_ms : start_ms + held_ms] = hz
+            start_ms += held_ms
+    audio += rng.normal(0, 10 ** rng.uniform(-5, -2), audio.size)
+    return Mixture(0.05 * audio, f0_hz, SOURCES["violin"], "solo")
 
 
-def _examples(cast: scenes.Cast, quartets: list[list[Note]], seed: int) -> tuple[np.ndarray, np.ndarray]:
-    audio, f0_hz, source = _mixture(cast, quartets, seed)
-    memory, step = allocate(CHORD_CANDIDATES), STRIDE * EVERY_HOPS * HOP
-    candidates.prepare(memory[0], 1000 * MS, source.lowest_hz, source.highest_hz)
+def _tone(turns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    numbers = np.arange(1, rng.integers(4, PARTIALS) + 1, dtype=np.float32)
+    levels = numbers ** -rng.uniform(0.5, 1.8) * 10 ** rng.normal(0, rng.uniform(0, 0.3), numbers.size)
+    return (levels / np.linalg.norm(levels)).astype(np.float32) @ np.sin(2 * np.pi * numbers[:, None] * turns)
+
+
+def examples(mixture: Mixture) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The features of every candidate, whether it was played, and how much a mistake about it counts."""
+    audio, memory, step = mixture.audio, allocate(CHORD_CANDIDATES), STRIDE * EVERY_HOPS * HOP
+    candidates.prepare(memory[0], RATE_HZ, mixture.source.lowest_hz, mixture.source.highest_hz)
     backwards = np.concatenate([audio[::-1], np.zeros(LENGTH)], dtype=np.float32)
-    rows, labels = [], []
-    for now in range(step, audio.size, step):
-        features, hz = _described(np.asarray(memory), backwards[audio.size - now :])
-        played_hz = np.maximum(f0_hz[now // MS - LAG_MS], 1)
-        rows.append(features.astype(np.float16))
-        labels.append((1200 * np.abs(np.log2(hz[:, None] / played_hz)) < RIGHT_CENTS).any(axis=1))
-    return np.concatenate(rows), np.concatenate(labels)
+    nows = np.arange(step, audio.size, step)
+    rows, found_hz = zip(*(_described(np.asarray(memory), backwards[audio.size - now :]) for now in nows), strict=True)
+    played_hz = mixture.f0_hz[np.repeat(nows // MS - LAG_MS, [hz.size for hz in found_hz])]
+    cents = 1200 * np.abs(np.log2(np.concatenate(found_hz)[:, None] / np.maximum(played_hz, 1)))
+    weights = np.full(len(cents), SOLO_WEIGHT if mixture.kind == "solo" else 1, np.float32)
+    return np.concatenate(rows).astype(np.float16), (cents < RIGHT_CENTS).any(axis=1).astype(np.float32), weights
 
 
 @offline
@@ -88,24 +98,46 @@ def _described(memory: np.ndarray, past: np.ndarray) -> tuple[np.ndarray, np.nda
     return features[: found.count], found.hz[: found.count].copy()
 
 
-def _trained(features: torch.Tensor, labels: torch.Tensor) -> nn.Sequential:
+def trained(features: np.ndarray, labels: np.ndarray, weights: np.ndarray) -> dict[str, np.ndarray]:
+    """The arrays of the weights file."""
     torch.manual_seed(0)
     first, second = nn.Linear(FEATURES, FIRST_UNITS), nn.Linear(FIRST_UNITS, SECOND_UNITS)
-    network = nn.Sequential(first, nn.ReLU(), second, nn.ReLU(), nn.Linear(SECOND_UNITS, 1))
-    optimiser = torch.optim.AdamW(network.parameters(), RATE, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, RATE, PASSES * -(-len(labels) // BATCH), pct_start=0.1)
+    layers = {"first": first, "second": second, "last": nn.Linear(SECOND_UNITS, 1)}
+    network = nn.Sequential(first, nn.ReLU(), second, nn.ReLU(), layers["last"])
+    optimisers: list[torch.optim.Optimizer] = [
+        torch.optim.Muon([first.weight, second.weight], RATE, WEIGHT_DECAY, adjust_lr_fn="match_rms_adamw"),
+        torch.optim.AdamW([first.bias, second.bias, *layers["last"].parameters()], RATE, fused=True),
+    ]
+    _fit(network, optimisers, *map(torch.from_numpy, (features, labels, weights)))
+    arrays = {name: layer.weight.detach().numpy().squeeze() for name, layer in layers.items()}
+    return arrays | {f"{name}_bias": layer.bias.detach().numpy() for name, layer in layers.items()}
+
+
+def _fit(
+    network: nn.Module,
+    optimisers: list[torch.optim.Optimizer],
+    rows: torch.Tensor,
+    labels: torch.Tensor,
+    weights: torch.Tensor,
+) -> None:
+    steps = PASSES * -(-len(labels) // BATCH)
+    schedules = [
+        OneCycleLR(optimiser, RATE, steps, pct_start=WARM_UP, anneal_strategy="linear", cycle_momentum=False)
+        for optimiser in optimisers
+    ]
     for _ in range(PASSES):
         total = 0.0
         for batch in torch.randperm(len(labels)).split(BATCH):
-            logits = network(features.index_select(0, batch).float())[:, 0]
-            loss = nn.functional.binary_cross_entropy_with_logits(logits, labels[batch])
-            optimiser.zero_grad()
+            with torch.autocast("cpu", enabled=HAS_QUICK_HALVES):
+                logits = network(rows.index_select(0, batch).float())[:, 0]
+            loss = nn.functional.binary_cross_entropy_with_logits(logits.float(), labels[batch], weights[batch])
+            network.zero_grad()
             loss.backward()
-            optimiser.step()
-            schedule.step()
+            for optimiser, schedule in zip(optimisers, schedules, strict=True):
+                optimiser.step()
+                schedule.step()
             total += loss.item() * len(batch)
         print(f"loss {total / len(labels):.4f}", flush=True)
-    return network
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from rtsynth.engine.processor import Processor
 from tests.rigs.sound import RATE_HZ, level_db, part, partials_db, quiet, ringing, times, tone
 
 RICH = (0, -4, -7, -9, -12, -14, -17, -20)
+LOW_E = 28  # 41 Hz
 
 
 def hz(note):
@@ -47,6 +48,12 @@ def test_the_papers_triads_are_found_without_a_score():
 @pytest.mark.parametrize("interval", [3, 4, 5, 6, 7, 8, 9, 10, 16])
 def test_a_double_stop_gives_both_notes(interval):
     assert note_sets(between(frames_of(chord([62, 62 + interval])), 0.1, 0.5)) == {(62, 62 + interval)}
+
+
+@pytest.mark.parametrize("above", [(), (56, 62), (55, 61)])
+def test_an_ensemble_reaches_a_double_basss_low_e(above):
+    frames = frames_of(chord([LOW_E, *above], 0.8), voices=4, source="ensemble")
+    assert note_sets(between(frames, 0.3, 0.8)) == {(LOW_E, *above)}
 
 
 @pytest.mark.parametrize("note", [55, 62, 69, 76, 88])

@@ -30,6 +30,7 @@ COMPANY_ODDS = np.array([0.0, 0.0, 1.0, 2.0, 2.0])
 START_ODDS = 1.3
 JOIN_ODDS = 2.2  # for a second voice beside a single line, where most are only a string that rings
 OVERTONE_ODDS = 2.6  # a pitch on a sounding voice's partial is more often a ghost
+LONE_OVERTONE_ODDS = 3.5  # beside a single line: the judge learned from ensembles, where octaves are common
 OVERTONE_TOLERANCE = 0.015
 STOP_ODDS = -0.5
 TAKE_OVER_ODDS = 1.5  # how much surer a note must be to take the place of one that still sounds
@@ -149,10 +150,16 @@ def _give_out_voices(chords: State) -> None:
                 voice.hz, voice.last_hz, voice.belief, voice.looks = track.hz, track.hz, track.belief, voice.looks + 1
     for index in range(TRACKS):
         track = chords.tracks[index]
-        if track.voice == NO_VOICE and track.hz > 0.0 and not _is_doubled(chords, track):
-            needed = OVERTONE_ODDS if _is_overtone(chords, track.hz) else START_ODDS if chords.chord_hops else JOIN_ODDS
-            if track.belief > needed:
-                claim_voice(chords, track)
+        is_waiting = track.voice == NO_VOICE and track.hz > 0.0 and not _is_doubled(chords, track)
+        if is_waiting and track.belief > _needed_odds(chords, track.hz):
+            claim_voice(chords, track)
+
+
+@realtime
+def _needed_odds(chords: State, hz: float) -> float:
+    if _is_overtone(chords, hz):
+        return OVERTONE_ODDS if chords.chord_hops else LONE_OVERTONE_ODDS
+    return START_ODDS if chords.chord_hops else JOIN_ODDS
 
 
 @realtime
