@@ -9,8 +9,8 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import page
-from benchmarks.settings import Settings, UnavailableError
+from benchmarks.rigs import page
+from benchmarks.rigs.settings import Settings, UnavailableError
 from rtsynth.errors import RtsynthError
 
 # Each name is a module with `run(settings)`.
@@ -27,7 +27,9 @@ def main() -> None:
     arguments = _parse()
     names = [name for word in arguments.names or NAMES for name in (QUICK if word == "quick" else [word])]
     written = [name for name in names if arguments.write and name not in WITHOUT_A_PLACE]
-    settings = Settings(arguments.seconds, arguments.corpus, arguments.write and arguments.write.parent)
+    settings = Settings(
+        arguments.seconds, arguments.corpus, arguments.write and arguments.write.parent, arguments.against
+    )
     try:
         for name in written:
             page.around(arguments.write, name)  # fail now, not after measuring
@@ -47,6 +49,7 @@ def _parse() -> argparse.Namespace:
     parser.add_argument("--seconds", type=float, help="of sound in each measurement, in place of its own default")
     parser.add_argument("--corpus", type=Path, metavar="FOLDER", help="recordings to use in place of generated sound")
     parser.add_argument("--write", type=Path, metavar="PAGE", help="replace the tables in this page, and its plot")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="for startup: time its cold start too")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in (*NAMES, "quick")]:
         parser.error(f"there is no benchmark {unknown[0]}; choose from {choices}")
@@ -56,6 +59,10 @@ def _parse() -> argparse.Namespace:
         parser.error(f'"{arguments.corpus}" has no notes folder; see benchmarks/README.md for the layout')
     if "presets" in arguments.names and not arguments.corpus:
         parser.error("the presets benchmark needs --corpus FOLDER")
+    if arguments.against and arguments.names and not {"startup", "quick"} & set(arguments.names):
+        parser.error("--against is for the startup benchmark; add startup to the names")
+    if arguments.against and not (arguments.against / "rtsynth" / "__init__.py").is_file():
+        parser.error(f'"{arguments.against}" is not a checkout of rtsynth; give --against the root of one')
     return arguments
 
 
@@ -67,6 +74,7 @@ def _run(name: str, settings: Settings) -> str | None:
         return None
     options = f" --seconds {settings.seconds:g}" if settings.seconds else ""
     options += " --corpus FOLDER" if settings.corpus else ""
+    options += " --against CHECKOUT" if settings.against and name == "startup" else ""
     results = f"{tables}\n\n`python -m benchmarks {name}{options}` on {_machine()}."
     print(f"{results}\n", flush=True)
     return results

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import colours
-from benchmarks.material import Example, excerpts, legato, notes, phrases, solos, stems
-from benchmarks.peers import Tracks
-from benchmarks.scoring import right_pct, wrong_pct
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.table import table
-from benchmarks.trackers import track_all
+from benchmarks.rigs import colours
+from benchmarks.rigs.material import Example, excerpts, legato, notes, phrases, solos, stems
+from benchmarks.rigs.peers import Tracks
+from benchmarks.rigs.scoring import right_pct, wrong_pct
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.table import table
+from benchmarks.rigs.trackers import track_all
 
 Case = tuple[str, str, Example]  # its name, the source to track it as, and the take
 

@@ -13,10 +13,10 @@ import mido
 import numpy as np
 import soundfile
 
-from benchmarks.memory import BYTES_PER_UNIT, WATCHER
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import RATE_HZ
-from benchmarks.table import table
+from benchmarks.rigs.peak_memory import BYTES_PER_UNIT, WATCHER
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import RATE_HZ
+from benchmarks.rigs.table import table
 
 DEFAULT_SECONDS = 180.0
 WARM_UP_S = 2.0  # so that neither take has to compile

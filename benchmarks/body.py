@@ -7,11 +7,11 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.material import NOTE_MS, Example, legato, notes
-from benchmarks.scoring import MS
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import RATE_HZ, Samples, Values
-from benchmarks.table import table
+from benchmarks.rigs.material import NOTE_MS, Example, legato, notes
+from benchmarks.rigs.scoring import MS
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import RATE_HZ, Samples, Values
+from benchmarks.rigs.table import table
 from rtsynth.engine.processor import Processor
 from rtsynth.instruments.library import find_preset
 from rtsynth.instruments.writer import preset_to_yaml

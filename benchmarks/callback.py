@@ -17,10 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.dropouts import require_jack
-from benchmarks.settings import Settings
-from benchmarks.signals import BLOCK, RATE_HZ, Samples, steps
-from benchmarks.table import table
+from benchmarks.rigs.jack_client import require_jack
+from benchmarks.rigs.settings import Settings
+from benchmarks.rigs.signals import BLOCK, RATE_HZ, Samples, steps
+from benchmarks.rigs.table import table
 from rtsynth.engine.processor import Processor
 from rtsynth.live.audio import portaudio
 from rtsynth.live.audio.devices import Route, choose_route

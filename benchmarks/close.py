@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from benchmarks.material import Example, recording
-from benchmarks.scoring import is_playing, runs
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import Values
-from benchmarks.table import table
-from benchmarks.trackers import beside_sigmund
+from benchmarks.rigs.material import Example, recording
+from benchmarks.rigs.scoring import is_playing, runs
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import Values
+from benchmarks.rigs.table import table
+from benchmarks.rigs.trackers import beside_sigmund
 from rtsynth.instruments.notes import hz_to_note
 
 GROUPS = {"Violin": ("violin",), "Low strings": ("viola", "cello", "bass")}

@@ -5,30 +5,26 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from scipy.signal import resample_poly
 
 import rtsynth
-from benchmarks.clock import HEADER, PASSES, call_ns, figures, now_ns, require_clock
-from benchmarks.material import legato, notes
-from benchmarks.peers import AUBIO_HOP, aubio_pitch, has_aubio
-from benchmarks.settings import Settings
-from benchmarks.signals import BLOCK, RATE_HZ, Samples, Values
-from benchmarks.table import table
+from benchmarks.rigs.clock import HEADER, PASSES, TIMED_S, call_ns, figures, require_clock, time_blocks
+from benchmarks.rigs.material import playing
+from benchmarks.rigs.peers import AUBIO_HOP, aubio_pitch, has_aubio
+from benchmarks.rigs.settings import Settings
+from benchmarks.rigs.signals import BLOCK, RATE_HZ, Samples, Values
+from benchmarks.rigs.table import table
 from rtsynth.engine.processor import Processor
 from rtsynth.errors import RtsynthError
-from rtsynth.kernels.base import entry
-from rtsynth.kernels.engine import process
 from rtsynth.kernels.notes.protocol import NEUTRAL, NOTE_ON
 from rtsynth.kernels.sizes import MAX_KEYS, MAX_PLAYERS, MAX_VOICES
 
 Process = Callable[[Samples], object]
 Controls = dict[str, float | str]
 
-DEFAULT_SECONDS = 20.0
 AUBIO_WINDOW = 1024
 
 
@@ -61,7 +57,7 @@ ARRANGEMENTS: dict[
 
 def run(settings: Settings) -> str:
     require_clock()
-    seconds, rows = settings.seconds or DEFAULT_SECONDS, []
+    seconds, rows = settings.seconds or TIMED_S, []
     for case in filter(_is_accepted, CASES):
         sound = playing(case.source, settings.corpus, seconds, case.voices)
         rows.append([*map(str, case), *_in_compiled_loop(case, sound)])
@@ -70,12 +66,6 @@ def run(settings: Settings) -> str:
     return "\n\n".join(
         [*beside, table("The whole engine, called from compiled code", header, rows), _arranged(settings)]
     )
-
-
-def playing(source: str, corpus: Path | None, seconds: float, voices: int = 1) -> Samples:
-    """Legato notes, with as many sounding at once as there are voices."""
-    line = legato(notes(source, source, corpus) or notes(source, source, None), seconds).sound
-    return np.sum([np.roll(line, voice * line.size // voices) for voice in range(voices)], axis=0)
 
 
 def _is_accepted(case: Case) -> bool:
@@ -97,7 +87,7 @@ def _in_compiled_loop(case: Case, sound: Samples) -> list[str]:
 def _arranged(settings: Settings) -> str:
     rows = []
     for name, (controls, voices, keys) in ARRANGEMENTS.items():
-        sound = playing("violin", settings.corpus, settings.seconds or DEFAULT_SECONDS, voices)
+        sound = playing("violin", settings.corpus, settings.seconds or TIMED_S, voices)
         least_ns = np.min([_thread_ns(controls, voices, keys, sound) for _ in range(PASSES)], axis=0)
         rows.append([name, *figures(least_ns), f"{100 * least_ns.max() / (1e9 * BLOCK / RATE_HZ):.1f}"])
     title = f"Arrangements on `cello`: the thread's processor time for a block of {BLOCK}, called from Python"
@@ -112,14 +102,6 @@ def _thread_ns(controls: Controls, voices: int, keys: int, sound: Samples) -> Va
         moments_ns.append(time.thread_time_ns())
         processor.process(block)
     return np.diff(moments_ns).astype(float)
-
-
-@entry
-def time_blocks(address: int, sound: Samples, out: Samples, side: Samples, times_ns: Values) -> None:
-    for index in range(times_ns.size):
-        start = now_ns()
-        process(address, sound[index * out.size : (index + 1) * out.size], out, side)
-        times_ns[index] = now_ns() - start
 
 
 def _beside_aubio(sound: Samples) -> str:

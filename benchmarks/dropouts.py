@@ -6,59 +6,28 @@ server reports one client's lateness to all, and a process of its own, because P
 
 from __future__ import annotations
 
-import ctypes
-import json
-import shutil
-import signal
 import subprocess
 import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
-from queue import SimpleQueue
 from tempfile import TemporaryDirectory
-from typing import Any
 
-import numba
 import numpy as np
-from numba import carray, types
 
-from benchmarks.cost import playing
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import RATE_HZ, Samples
-from benchmarks.table import table
-from rtsynth.engine.callback_link import Link
+from benchmarks.rigs import jack_client
+from benchmarks.rigs.jack_client import BLOCKS, ask, next_reading, require_jack
+from benchmarks.rigs.material import playing
+from benchmarks.rigs.settings import Settings
+from benchmarks.rigs.signals import RATE_HZ
+from benchmarks.rigs.table import table
 from rtsynth.engine.processor import Processor
-from rtsynth.errors import RtsynthError
-from rtsynth.kernels.callback import _DROPOUT_FLAGS, HOST
-from rtsynth.live.audio import portaudio
-from rtsynth.live.audio.devices import choose_route
-from rtsynth.live.audio.sound_card import duplex
 from tests.rigs.jack import jack_server, running
 
 DEFAULT_SECONDS = 600.0
-BLOCKS = (64, 128)
 CLIENTS = ("rtsynth", "pass-through")
 SETTLING_S = 1.0  # connecting ports upsets the server's first periods
 PHRASE_S = 10.0
-
-_FLOATS = types.CPointer(types.float32)
-SIGNATURE = types.intc(types.uintp, types.uintp, types.ulong, types.voidptr, types.ulong, types.voidptr)
-_COPYING = types.intc(_FLOATS, _FLOATS, *SIGNATURE.args[2:])
-CALLBACK = ctypes.CFUNCTYPE(
-    ctypes.c_int, ctypes.c_size_t, ctypes.c_size_t, ctypes.c_ulong, ctypes.c_void_p, ctypes.c_ulong, ctypes.c_void_p
-)
-
-
-def require_jack() -> None:
-    try:
-        import jack  # noqa: F401
-
-        portaudio.load()
-    except (ImportError, OSError, RtsynthError):
-        raise UnavailableError("it needs PortAudio, jackd and JACK-Client, which `make bench` installs") from None
-    if not shutil.which("jackd"):
-        raise UnavailableError("it needs jackd (sudo apt install jackd2)")
 
 
 def run(settings: Settings) -> str:
@@ -71,7 +40,7 @@ def run(settings: Settings) -> str:
         for block in BLOCKS:
             for client in CLIENTS:
                 server = stack.enter_context(jack_server(block))
-                command = [sys.executable, "-m", __name__, client, phrase]
+                command = [sys.executable, "-m", jack_client.__name__, client, phrase]
                 players[block, client] = stack.enter_context(
                     running(command, env=server.environment, stdout=subprocess.PIPE)
                 )
@@ -87,66 +56,3 @@ def run(settings: Settings) -> str:
     ]
     header = ["Block", "Client", "Periods served", "Of the server's (%)", "Flagged as late"]
     return table(f"{seconds:g} s at {RATE_HZ} Hz on jackd's dummy driver", header, rows)
-
-
-def ask(player: subprocess.Popen) -> list[int]:
-    player.send_signal(signal.SIGUSR1)
-    return next_reading(player)
-
-
-def next_reading(player: Any) -> list[int]:
-    if not (line := player.stdout.readline()):
-        raise RtsynthError("A JACK client stopped early. Check that `jackd -d dummy` runs here.")
-    return json.loads(line)
-
-
-def _pass_through(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_data: Any) -> int:
-    host = carray(user_data, 1, HOST)[0]
-    for n in range(np.int64(count)):
-        for channel in range(host.output_count):
-            outputs[n * host.output_count + channel] = inputs[n]
-    host.periods += 1
-    host.samples += np.int64(count)
-    host.dropouts += (flags & _DROPOUT_FLAGS) != 0
-    return 0
-
-
-class _FedLink:
-    """Its callback hears a looped phrase in place of the driver's silence. A feeding client could itself be late."""
-
-    def __init__(self, link: Link, client: str, phrase: Samples) -> None:
-        self.route, self.count_gaps, self.state_address = link.route, link.count_gaps, link.state_address
-        self._phrase, self._copying = phrase, numba.cfunc(_COPYING)(_pass_through)
-        serve = CALLBACK(link.callback_address if client == "rtsynth" else self._copying.address)
-        first, width, loop = phrase.ctypes.data, phrase.itemsize, phrase.size - max(BLOCKS)
-
-        def fed(inputs: int, outputs: int, count: int, times: Any, flags: int, user_data: Any) -> int:
-            position = carray(user_data, 1, HOST)[0].samples % loop
-            return serve(first + width * position, outputs, count, times, flags, user_data)
-
-        self._fed = numba.cfunc(SIGNATURE)(fed)
-
-    @property
-    def callback_address(self) -> int:
-        return self._fed.address
-
-
-def _play(client: str, phrase: Samples) -> None:
-    """Print the periods due, served and late: once playing, and then at each SIGUSR1, until SIGTERM."""
-    import jack
-
-    signals = {signal.SIGUSR1, signal.SIGTERM, signal.SIGINT}
-    asked: SimpleQueue[int] = SimpleQueue()
-    for number in signals:
-        signal.signal(number, lambda number, _: asked.put(number))
-    processor, clock = Processor(RATE_HZ, "erhu", "violin"), jack.Client("clock", no_start_server=True)
-    with duplex(_FedLink(processor.link, client, phrase), choose_route(portaudio.list_devices(), 1, "system"), RATE_HZ):
-        asked.put(signal.SIGUSR1)
-        while asked.get() == signal.SIGUSR1:
-            due, counters = clock.last_frame_time // clock.blocksize, processor.counters()
-            print(json.dumps([due, counters.periods, counters.dropouts]), flush=True)
-    clock.close()
-
-
-if __name__ == "__main__":
-    _play(sys.argv[1], np.load(sys.argv[2]))

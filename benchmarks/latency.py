@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.material import NOTE_MS, Example, legato, notes
-from benchmarks.peers import Tracks
-from benchmarks.scoring import settling_ms
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import Values
-from benchmarks.table import table
-from benchmarks.trackers import track_all
+from benchmarks.rigs.material import NOTE_MS, Example, legato, notes
+from benchmarks.rigs.peers import Tracks
+from benchmarks.rigs.scoring import settling_ms
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import Values
+from benchmarks.rigs.table import table
+from benchmarks.rigs.trackers import track_all
 
 DEFAULT_SECONDS = 40.0
 SOURCES = ("violin", "cello")

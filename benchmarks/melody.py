@@ -11,18 +11,18 @@ from scipy.signal import resample_poly
 from threadpoolctl import threadpool_limits
 
 import rtsynth
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.table import table
+from benchmarks.rigs.mix_scoring import overall_pct, raw_pct
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.songs import Song, read_songs
+from benchmarks.rigs.table import table
 from rtsynth.instruments.notes import hz_to_note
 from rtsynth.melody.extract import voters
 from rtsynth.melody.grid import RATE_HZ, centres
 from rtsynth.melody.hmm import shipped_model
 from rtsynth.melody.vote import AGREED_SEMITONES, thesis_vote
-from training.songs import Song, read_songs
 
 Guess = tuple[np.ndarray, np.ndarray]  # a note for each frame, and whether it is voiced
 
-RIGHT_SEMITONES = 0.5
 MELODIA_RATE_HZ, MELODIA_HOP = 44100, 128  # its defaults
 
 
@@ -39,14 +39,6 @@ def run(settings: Settings) -> str:
     return f"{table(f'{len(songs)} clips', header, rows)}\n\n{stages}"
 
 
-def raw_pct(notes: np.ndarray, sung: np.ndarray) -> float:
-    return 100 * float(np.mean(np.abs(notes - sung)[sung > 0] < RIGHT_SEMITONES))
-
-
-def overall_pct(notes: np.ndarray, voiced: np.ndarray, sung: np.ndarray) -> float:
-    return 100 * float(np.mean(np.where(sung > 0, voiced & (np.abs(notes - sung) < RIGHT_SEMITONES), ~voiced)))
-
-
 def _whole(program: Callable[[np.ndarray], Guess], songs: Sequence[Song]) -> list[str]:
     program(songs[0].samples)  # compiles, or loads
     with threadpool_limits(1):
@@ -58,7 +50,7 @@ def _whole(program: Callable[[np.ndarray], Guess], songs: Sequence[Song]) -> lis
 
 
 def _stages(songs: Sequence[Song], taught: Sequence[Song]) -> str:
-    from benchmarks.thesis_hmm import ThesisModel
+    from benchmarks.rigs.thesis_hmm import ThesisModel
 
     model, heard = ThesisModel(taught), [voters(song.samples, shipped_model()) for song in songs]
     forward, backward, ours = np.hstack([[voter.forward, voter.backward, voter.belief.notes] for voter in heard])

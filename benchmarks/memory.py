@@ -10,22 +10,15 @@ from tempfile import TemporaryDirectory
 
 import soundfile
 
-from benchmarks.cost import playing
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import RATE_HZ, Samples
-from benchmarks.table import table
+from benchmarks.rigs.material import playing
+from benchmarks.rigs.peak_memory import BYTES_PER_UNIT, WATCHER
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import RATE_HZ, Samples
+from benchmarks.rigs.table import table
 from rtsynth.engine.processor import Processor
 
 DEFAULT_SECONDS = 360.0
 PHRASE_S = 10.0
-BYTES_PER_UNIT = 1 if sys.platform == "darwin" else 1024
-
-# A child's peak starts at its parent's size, so a small process stands between.
-WATCHER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
 
 
 def run(settings: Settings) -> str:

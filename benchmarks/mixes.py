@@ -12,11 +12,11 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import soundfile
 
-from benchmarks.cost import playing
-from benchmarks.memory import BYTES_PER_UNIT, WATCHER
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import RATE_HZ, Samples
-from benchmarks.table import table
+from benchmarks.rigs.material import playing
+from benchmarks.rigs.peak_memory import BYTES_PER_UNIT, WATCHER
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import RATE_HZ, Samples
+from benchmarks.rigs.table import table
 
 DEFAULT_SECONDS = 20.0
 START_UP_S = 0.5  # of sound, which takes next to no time

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.clap_host import Clap
-from benchmarks.clock import HEADER, PASSES, call_ns, figures
-from benchmarks.cost import DEFAULT_SECONDS, playing
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import BLOCK, RATE_HZ, Samples, Values
-from benchmarks.table import table
+from benchmarks.rigs.clap_host import Clap
+from benchmarks.rigs.clock import HEADER, PASSES, TIMED_S, call_ns, figures
+from benchmarks.rigs.material import playing
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import BLOCK, RATE_HZ, Samples, Values
+from benchmarks.rigs.table import table
 from rtsynth.engine.processor import Processor
 from rtsynth.kernels.engine import process
 
@@ -24,7 +24,7 @@ SWITCHES = {"preset": (4, 9), "source": (0, 2), "voices": (1, 2)}
 # In a new process, from before the library is opened until its output is loud.
 START = """
 import pathlib, sys, time, numpy as np
-from benchmarks.clap_host import Clap
+from benchmarks.rigs.clap_host import Clap
 note = np.float32(0.2 * np.sin(2 * np.pi * 440 * np.arange(48000) / 48000)).reshape(-1, 128)
 start = time.perf_counter()
 plugin = Clap(pathlib.Path(sys.argv[1]), 48000, 128)
@@ -39,7 +39,7 @@ for block in note:
 def run(settings: Settings) -> str:
     if sys.platform != "linux" or not LIBRARY.exists():
         raise UnavailableError("it needs Linux and `make plugins`")
-    seconds, rows = settings.seconds or DEFAULT_SECONDS, []
+    seconds, rows = settings.seconds or TIMED_S, []
     for voices in (1, 4):
         sound = playing("violin", settings.corpus, seconds, voices)
         blocks = sound[: sound.size // BLOCK * BLOCK].reshape(-1, BLOCK)

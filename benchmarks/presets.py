@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.table import table
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.table import table
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.notes import Floats, note_to_hz
 from rtsynth.instruments.preset import Preset

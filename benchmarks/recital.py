@@ -12,13 +12,13 @@ import numpy as np
 import soundfile
 from scipy.ndimage import minimum_filter1d
 
-from benchmarks.material import read_labelled
-from benchmarks.peers import Tracker
-from benchmarks.scoring import MS, is_playing, runs
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import RATE_HZ, Samples, Values
-from benchmarks.table import table
-from benchmarks.trackers import LIVE, STUDIO, audio_output, studio_output, track_all
+from benchmarks.rigs.material import read_labelled
+from benchmarks.rigs.peers import Tracker
+from benchmarks.rigs.scoring import MS, is_playing, runs
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import RATE_HZ, Samples, Values
+from benchmarks.rigs.table import table
+from benchmarks.rigs.trackers import LIVE, STUDIO, audio_output, studio_output, track_all
 from rtsynth.instruments.notes import hz_to_note
 from rtsynth.score.reader import read_score
 

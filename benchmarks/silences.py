@@ -10,12 +10,12 @@ import numpy as np
 import soundfile
 from scipy.signal import fftconvolve, resample_poly
 
-from benchmarks.material import PLAYING_RMS, Example, at_level, notes, solos
-from benchmarks.scoring import MS, cents, is_playing, runs
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import RATE_HZ, Samples, Values
-from benchmarks.table import table
-from benchmarks.trackers import beside_sigmund
+from benchmarks.rigs.material import PLAYING_RMS, Example, at_level, notes, solos
+from benchmarks.rigs.scoring import MS, cents, is_playing, runs
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import RATE_HZ, Samples, Values
+from benchmarks.rigs.table import table
+from benchmarks.rigs.trackers import beside_sigmund
 from rtsynth.errors import RtsynthError
 
 LOUD_DB, LEVEL_MS = -15, 50  # in a solo, the bow moves while the level is so near the loud playing

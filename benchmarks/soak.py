@@ -22,12 +22,12 @@ import numpy as np
 import soundfile
 from scipy.signal import correlate
 
-from benchmarks import dropouts
-from benchmarks.cost import playing
-from benchmarks.replay import least_times_ns
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import BLOCK, RATE_HZ, Samples
-from benchmarks.table import table
+from benchmarks.rigs import jack_client
+from benchmarks.rigs.material import playing
+from benchmarks.rigs.replay import least_times_ns
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import BLOCK, RATE_HZ, Samples
+from benchmarks.rigs.table import table
 from rtsynth.errors import RtsynthError
 from tests.rigs.jack import PLAYER_INPUT, Interface, jack_server, running, wait_until
 
@@ -59,7 +59,7 @@ AUDIT_ROWS = (  # label, tally, scale, format
 
 
 def run(settings: Settings) -> str:
-    dropouts.require_jack()
+    jack_client.require_jack()
     if sys.platform != "linux":
         raise UnavailableError("it needs Linux's counters for a single thread")
     seconds, phrase = settings.seconds or DEFAULT_SECONDS, playing("violin", settings.corpus, PHRASE_S)
@@ -68,15 +68,15 @@ def run(settings: Settings) -> str:
         np.save(folder / "phrase.npy", phrase)
         servers = [stack.enter_context(jack_server(BLOCK)) for _ in range(2)]
         feeder = stack.enter_context(Interface(servers[0]))  # libjack serves only one server in a process
-        command = [sys.executable, "-m", dropouts.__name__, "pass-through", folder / "phrase.npy"]
+        command = [sys.executable, "-m", jack_client.__name__, "pass-through", folder / "phrase.npy"]
         peer = stack.enter_context(running(command, env=servers[1].environment, stdout=subprocess.PIPE))
-        dropouts.next_reading(peer)
+        jack_client.next_reading(peer)
         app, screen = stack.enter_context(_on_terminal(servers[0].environment, folder))
-        peer_before = dropouts.ask(peer)
+        peer_before = jack_client.ask(peer)
         first_ms = _latency_ms(feeder)
         memory, sent = _perform(app, feeder, phrase, seconds)
         last_ms = _latency_ms(feeder)
-        peer_late = dropouts.ask(peer)[2] - peer_before[2]
+        peer_late = jack_client.ask(peer)[2] - peer_before[2]
         app.terminate()
         app.wait()
         late = wait_until(lambda: CLOSING_LINE.search(screen.text()), "its last line", 5)[1]
@@ -130,7 +130,7 @@ def _on_terminal(environment: dict[str, str], folder: Path) -> Iterator[tuple[su
 
     ours, theirs = os.openpty()
     termios.tcsetwinsize(theirs, TERMINAL)
-    command = [sys.executable, "-m", "benchmarks.audit", folder / "audit.json", "--device", "interface"]
+    command = [sys.executable, "-m", "benchmarks.rigs.audit", folder / "audit.json", "--device", "interface"]
     command += ["--in", PLAYER_INPUT, "--preset", PRESET, "--midi", "pedals", "--record", folder / "take.wav"]
     environment = environment | {"TERM": "xterm-256color", "XDG_CONFIG_HOME": str(folder)}
     screen = _Screen(ours)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from benchmarks.clock import HEADER, PASSES, figures, now_ns, require_clock
-from benchmarks.cost import DEFAULT_SECONDS, playing
-from benchmarks.settings import Settings
-from benchmarks.signals import BLOCK, RATE_HZ, Samples, Values
-from benchmarks.table import table
+from benchmarks.rigs.clock import HEADER, PASSES, TIMED_S, figures, now_ns, require_clock
+from benchmarks.rigs.material import playing
+from benchmarks.rigs.settings import Settings
+from benchmarks.rigs.signals import BLOCK, RATE_HZ, Samples, Values
+from benchmarks.rigs.table import table
 from rtsynth.engine.processor import Processor
 from rtsynth.errors import RtsynthError
 from rtsynth.kernels.analysis.analyser import may_sound, take_input, write_line
@@ -41,7 +41,7 @@ def run(settings: Settings) -> str:
     require_clock()
     rows = []
     for source in ("violin", "cello"):
-        sound = playing(source, settings.corpus, settings.seconds or DEFAULT_SECONDS)
+        sound = playing(source, settings.corpus, settings.seconds or TIMED_S)
         least_ns = np.min([stage_times_ns(sound, source) for _ in range(PASSES)], axis=0)
         for stage, times_ns in zip((*STAGES, "All"), (*least_ns.T, least_ns.sum(axis=1)), strict=True):
             rows.append([source, stage, *figures(times_ns), f"{100 * times_ns.sum() / least_ns.sum():.0f}"])

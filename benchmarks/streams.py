@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from importlib.util import find_spec
-from itertools import permutations
 
 import numpy as np
 
 import rtsynth
-from benchmarks.ensembles import RATE_HZ, STEP_S, Ensemble, Player, mixed, read_quartet
-from benchmarks.scoring import cents
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.table import table
+from benchmarks.rigs.ensembles import RATE_HZ, Ensemble, Player, mixed, read_quartet
+from benchmarks.rigs.mix_scoring import accuracy_pct
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.table import table
 from rtsynth.files.recording import ArrayRecording
 from rtsynth.streams.chords import find_chords
 from rtsynth.streams.features import cepstrum, features_of, side
@@ -21,7 +20,6 @@ from rtsynth.streams.pitches import Pitches, given
 from rtsynth.streams.players import problem_of
 from rtsynth.streams.swarm import search
 
-RIGHT_CENTS = 50
 CASTS: dict[str, Callable[[Sequence[Player]], Sequence[Player]]] = {
     "Chorales": lambda parts: parts,
     "Two cross": lambda parts: [parts[1], parts[2].faster(5, 4)],
@@ -50,18 +48,6 @@ def run(settings: Settings) -> str:
     return table(f"Accuracy (%), the mean of {len(quartets)} pieces", ["Method", *columns], rows)
 
 
-def accuracy_pct(time_s: np.ndarray, f0_hz: np.ndarray, players: np.ndarray, truth_hz: np.ndarray) -> float:
-    """TP / (TP + FP + FN) under the best matching of streams to players. Two pitches in one stream can both miss."""
-    steps = np.rint(time_s / STEP_S).astype(int)
-    labelled = np.isin(steps, np.flatnonzero(truth_hz.any(axis=1)))
-    steps, f0_hz, players, count = steps[labelled], f0_hz[labelled], players[labelled], truth_hz.shape[1]
-    hits = 0
-    for order in permutations(range(count)):
-        is_right = cents(f0_hz, truth_hz[steps, np.take(order, players)]) < RIGHT_CENTS
-        hits = max(hits, np.unique((steps * count + players)[is_right]).size)
-    return 100 * hits / (steps.size + np.count_nonzero(truth_hz) - hits)
-
-
 def _scores(ensemble: Ensemble) -> Iterator[tuple[str, float]]:
     from sklearn.cluster import KMeans
 
@@ -76,9 +62,8 @@ def _scores(ensemble: Ensemble) -> Iterator[tuple[str, float]]:
         answers[f"Swarm: {name}"] = search(problem_of(pitches, chords, features), 0).players.ravel()[chords.cell]
     for name, players in answers.items():
         yield name, accuracy_pct(pitches.time_s, pitches.f0_hz, players, ensemble.f0_hz)
-    for name, rows in (("Swarm: those and shape (rtsynth)", ensemble.rows()), ("The same, tracking the pitches", None)):
-        ours = rtsynth.separate_streams(ensemble.sound, RATE_HZ, count, pitches=rows)
-        yield name, accuracy_pct(ours.time_s, ours.f0_hz, ours.source - 1, ensemble.f0_hz)
+    ours = rtsynth.separate_streams(ensemble.sound, RATE_HZ, count, pitches=ensemble.rows())
+    yield "Swarm: those and shape (rtsynth)", accuracy_pct(ours.time_s, ours.f0_hz, ours.source - 1, ensemble.f0_hz)
 
 
 def _by_pitch(pitches: Pitches) -> np.ndarray:

@@ -8,13 +8,12 @@ from pathlib import Path
 import numpy as np
 
 import rtsynth
-from benchmarks import basic_pitch
-from benchmarks.ensembles import RATE_HZ, STEP_S, Ensemble, Player, mixed, read_quartet, read_stems
-from benchmarks.melody import overall_pct, raw_pct
-from benchmarks.scoring import cents
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.streams import RIGHT_CENTS, accuracy_pct
-from benchmarks.table import table
+from benchmarks.rigs import basic_pitch
+from benchmarks.rigs.ensembles import RATE_HZ, STEP_S, Ensemble, Player, mixed, read_quartet, read_stems
+from benchmarks.rigs.mix_scoring import accuracy_pct, overall_pct, raw_pct
+from benchmarks.rigs.scoring import RIGHT_CENTS, cents
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.table import table
 from rtsynth.instruments.notes import hz_to_note
 from rtsynth.melody.leads import LEADS
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from benchmarks.material import NOTE_MS, Example, legato, notes, unheard_notes
-from benchmarks.scoring import settling_ms
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import RATE_HZ, Samples, Values
-from benchmarks.table import table
+from benchmarks.rigs.material import NOTE_MS, Example, legato, notes, unheard_notes
+from benchmarks.rigs.scoring import settling_ms
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import RATE_HZ, Samples, Values
+from benchmarks.rigs.table import table
 from rtsynth.engine.processor import Processor
 
 DEFAULT_SECONDS = 20.0

@@ -19,11 +19,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import soundfile
 
-from benchmarks.clock import call_ns
-from benchmarks.cost import DEFAULT_SECONDS, playing
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import BLOCK, RATE_HZ, Samples
-from benchmarks.table import table
+from benchmarks.rigs.clock import TIMED_S, call_ns
+from benchmarks.rigs.material import playing
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import BLOCK, RATE_HZ, Samples
+from benchmarks.rigs.table import table
 from rtsynth.engine.processor import Processor
 from rtsynth.kernels.engine import process
 from web.serve import address_of, server_for
@@ -96,7 +96,7 @@ class _Counting(SimpleHTTPRequestHandler):
 def run(settings: Settings) -> str:
     if not ((BUILT / "index.html").exists() and find_spec("playwright") and shutil.which("chromium")):
         raise UnavailableError("it needs `make web`, Playwright and chromium")
-    seconds = min(settings.seconds or DEFAULT_SECONDS, DEFAULT_SECONDS)
+    seconds = min(settings.seconds or TIMED_S, TIMED_S)
     with visitor(playing("violin", settings.corpus, seconds, 1)) as guest:
         sounds = {voices: playing("violin", settings.corpus, seconds, voices) for voices in (1, 4)}
         return "\n\n".join([fetched(guest), costs(guest, sounds), memory(guest, settings.seconds or PLAY_S)])

@@ -14,10 +14,11 @@ import numpy as np
 import torch
 from torch.nn.functional import binary_cross_entropy_with_logits
 
+from benchmarks.rigs.songs import Song, read_songs
 from rtsynth.melody import features, hmm, passes
 from rtsynth.melody.grid import NOTES
 from training.melody_network import Network
-from training.songs import Song, backings, read_songs, remixed
+from training.songs import backings, remixed
 
 HELD_OUT_SINGERS = 2
 REMIXES = 5  # of each song

@@ -10,12 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks import __main__ as command
-from benchmarks import colours, dropouts, page, peers, trackers
-from benchmarks.material import NOTE_MS, Example, excerpts, legato, notes, recording
-from benchmarks.scoring import MS, held, right_pct, settling_ms, sine_pitch, wrong_pct
-from benchmarks.signals import RATE_HZ
+from benchmarks import dropouts
+from benchmarks.rigs import colours, jack_client, page, peers, trackers
+from benchmarks.rigs.material import NOTE_MS, Example, excerpts, legato, notes, recording
+from benchmarks.rigs.mix_scoring import accuracy_pct
+from benchmarks.rigs.scoring import MS, held, right_pct, settling_ms, sine_pitch, wrong_pct
+from benchmarks.rigs.signals import RATE_HZ
 from benchmarks.stages import STAGES, stage_times_ns
-from benchmarks.streams import accuracy_pct
 from rtsynth.errors import RtsynthError
 
 PAGE = Path(__file__).parents[2] / "benchmarks" / "README.md"
@@ -118,7 +119,7 @@ def test_a_page_without_markers_is_refused_before_measuring(bench, tmp_path):
 
 
 def test_a_skipped_benchmark_keeps_its_old_figures(bench, monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr(dropouts.shutil, "which", lambda name: None)
+    monkeypatch.setattr(jack_client.shutil, "which", lambda name: None)
     (tmp_path / "page.md").write_text(old := "<!-- dropouts -->\nold\n<!-- /dropouts -->\n")
     bench("dropouts", "--write", tmp_path / "page.md")
     assert (tmp_path / "page.md").read_text() == old

@@ -8,16 +8,16 @@ import numpy as np
 import pytest
 import soundfile
 
-from benchmarks.dropouts import CALLBACK
-from benchmarks.replay import least_times_ns
-from benchmarks.signals import BLOCK, RATE_HZ
+from benchmarks.rigs.jack_client import CALLBACK
+from benchmarks.rigs.replay import least_times_ns
+from benchmarks.rigs.signals import BLOCK, RATE_HZ
 from rtsynth.kernels.base import allocate
 from rtsynth.kernels.callback import HOST
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the counters are Linux's")
 def test_a_callback_that_sleeps_is_told_from_one_that_computes():
-    from benchmarks.audit import WATCH, tallies, watched
+    from benchmarks.rigs.audit import WATCH, tallies, watched
 
     def serve(inputs, outputs, count, *_):
         if count == BLOCK:

@@ -5,9 +5,9 @@ import pytest
 import soundfile
 
 from benchmarks import close, silences
-from benchmarks.material import Example
-from benchmarks.scoring import MS
-from benchmarks.settings import Settings, UnavailableError
+from benchmarks.rigs.material import Example
+from benchmarks.rigs.scoring import MS
+from benchmarks.rigs.settings import Settings, UnavailableError
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.notes import note_to_hz
 from tests.rigs.sound import RATE_HZ, hiss, level_db, tone

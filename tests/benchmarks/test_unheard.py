@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from benchmarks import basic_pitch, unheard
-from benchmarks.material import unheard_notes
-from benchmarks.settings import Settings, UnavailableError
+from benchmarks import unheard
+from benchmarks.rigs import basic_pitch
+from benchmarks.rigs.material import unheard_notes
+from benchmarks.rigs.settings import Settings, UnavailableError
 from rtsynth.instruments.notes import hz_to_note
 from tests.rigs.mixes import BRASSY, HOLLOW, RATE_HZ, held, player
 

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from benchmarks import web
-from benchmarks.settings import Settings, UnavailableError
-from benchmarks.signals import steps
+from benchmarks.rigs.settings import Settings, UnavailableError
+from benchmarks.rigs.signals import steps
 
 
 def test_an_unbuilt_page_is_skipped_with_the_cure(monkeypatch, tmp_path):

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import signal
 
 from benchmarks.body import with_and_without_ms
-from benchmarks.material import legato, notes
+from benchmarks.rigs.material import legato, notes
 from rtsynth.engine.processor import Processor
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 from rtsynth.kernels.synthesis.reverb import DECAY_S

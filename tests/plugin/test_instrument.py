@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pytest
 
-from benchmarks.clap_host import Entry, Factory
+from benchmarks.rigs.clap_host import Entry, Factory
 from rtsynth.midi.automation import Automation
 from tests.rigs.hosts import BUNDLES, ClapHost, JuceHost, Vst3Host, assert_same, each_format, engine, needs_plugin
 from tests.rigs.sound import RATE_HZ, quiet, tone

@@ -110,7 +110,7 @@ def test_a_host_sees_names_units_and_round_numbers(kind):
 
 WATCHED = """
 import ctypes, sys
-from benchmarks.clap_host import MIDI_EVENT, MidiEvent
+from benchmarks.rigs.clap_host import MIDI_EVENT, MidiEvent
 from tests.rigs.hosts import host, playing
 spy, plugin, sound = ctypes.CDLL(sys.argv[1]), host(sys.argv[2], reverb=0.5), playing()
 ours = [line for line in open("/proc/self/maps") if "build/plugins" in line and "-window.so" not in line]

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.clap_host import PARAMETER_EVENT
+from benchmarks.rigs.clap_host import PARAMETER_EVENT
 from native.parameters import PARAMETERS
 from rtsynth.engine.controls import CONTROLS
 from rtsynth.instruments.library import programs

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.clap_host import INVALID_ID, Clap
+from benchmarks.rigs.clap_host import INVALID_ID, Clap
 from tests.rigs import bare_lv2
 from tests.rigs.bare_vst3 import AUDIO, FALSE, INPUT, MONO, OK, OUTPUT, STEREO, SURROUND, BareVst3, id_of
 from tests.rigs.hosts import BUNDLES, FORMATS, Vst3Host, assert_same, engine, host, in_pedalboard, needs_plugin, playing

@@ -154,7 +154,7 @@ def test_eight_instances_at_once_share_nothing(kind):
 
 PLAY_ALONE = """
 import sys, pathlib, numpy
-from benchmarks.clap_host import Clap
+from benchmarks.rigs.clap_host import Clap
 sound = numpy.load(sys.argv[2])
 plugin = Clap(pathlib.Path(sys.argv[1]), 48000, sound.size)
 plugin.buffer[0] = sound

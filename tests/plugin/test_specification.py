@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from benchmarks.clap_host import IS_ENUM, IS_STEPPED, MIDI_DIALECT, MPE_DIALECT
+from benchmarks.rigs.clap_host import IS_ENUM, IS_STEPPED, MIDI_DIALECT, MPE_DIALECT
 from native.parameters import PARAMETERS
 from tests.rigs.bare_vst3 import EVENTS, INPUT, NOTE_OFF, NOTE_ON, OUTPUT, PROGRAM_ID, BareVst3, id_of
 from tests.rigs.hosts import BUNDLES, assert_same, engine, host, needs_plugin, our_part, playing

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.clap_host import MIDI_EVENT, Clap
+from benchmarks.rigs.clap_host import MIDI_EVENT, Clap
 from native.parameters import PARAMETERS, STATUSES
 from rtsynth.engine.processor import Processor
 from tests.rigs.sound import RATE_HZ, hiss, tone

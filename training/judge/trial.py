@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.scoring import runs
+from benchmarks.rigs.scoring import runs
 from rtsynth.kernels.sizes import HOP, HOP_RATE_HZ
 from training.judge.labels import labels_of
 from training.judge.listening import Weights, listen

@@ -10,7 +10,7 @@ import numpy as np
 import soundfile
 from scipy.ndimage import uniform_filter1d
 
-from benchmarks.scoring import runs
+from benchmarks.rigs.scoring import runs
 
 RATE_HZ = 48000
 MS = RATE_HZ // 1000

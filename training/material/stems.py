@@ -13,7 +13,7 @@ import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
-from benchmarks.scoring import runs
+from benchmarks.rigs.scoring import runs
 from training.material.notes import RATE_HZ, Note, envelope
 from training.material.phrases import LENGTH_MS, Phrase
 from training.material.strokes import replay

@@ -3,7 +3,7 @@
 import ctypes as c
 from unittest.mock import patch
 
-from benchmarks import clap_host
+from benchmarks.rigs import clap_host
 from native.parameters import SYMBOLS
 from tests.rigs.sound import RATE_HZ
 from tests.rigs.windowed.host import BLOCK, U32, P, WindowHost, call, table

@@ -10,10 +10,10 @@ from scipy.ndimage import maximum_filter1d
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
+from benchmarks.rigs.songs import Song
 from rtsynth.melody import hmm, passes
 from rtsynth.melody.grid import NOTES, STEPS
 from rtsynth.offline.best_path import best_path
-from training.songs import Song
 
 PEAKS, MOST_GAUSSIANS, ITERATIONS = 2, 64, 20  # the thesis's
 FRAMES_A_GAUSSIAN = 20

@@ -1,4 +1,4 @@
-"""The monotonic clock, read from compiled code, and the figures given for a list of times."""
+"""The monotonic clock, read from compiled code around each block, and the figures given for a list of times."""
 
 from __future__ import annotations
 
@@ -12,10 +12,13 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from benchmarks.settings import UnavailableError
-from benchmarks.signals import Values
+from benchmarks.rigs.settings import UnavailableError
+from benchmarks.rigs.signals import Samples, Values
+from rtsynth.kernels.base import entry
+from rtsynth.kernels.engine import process
 
 PASSES = 3  # each block's least time of these leaves out interruptions, and keeps what the block itself costs
+TIMED_S = 20.0  # of sound, the same for the engine, its stages, the plug-in and the page
 HEADER = ["Median (us)", "99.9th percentile (us)", "Worst (us)"]
 
 
@@ -46,3 +49,11 @@ def call_ns(call: Callable[..., object], *arguments: object) -> int:
 
 def figures(times_ns: Values) -> list[str]:
     return [f"{ns / 1000:.1f}" for ns in np.percentile(times_ns, [50, 99.9, 100])]
+
+
+@entry
+def time_blocks(address: int, sound: Samples, out: Samples, side: Samples, times_ns: Values) -> None:
+    for index in range(times_ns.size):
+        start = now_ns()
+        process(address, sound[index * out.size : (index + 1) * out.size], out, side)
+        times_ns[index] = now_ns() - start

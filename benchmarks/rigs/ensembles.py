@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import fftconvolve, resample_poly
 
-from benchmarks.material import recording
-from benchmarks.signals import RATE_HZ as STEM_RATE_HZ
+from benchmarks.rigs.material import recording
+from benchmarks.rigs.signals import RATE_HZ as STEM_RATE_HZ
 from rtsynth.files.audio import read_audio
 
 PARTS = ("violin", "clarinet", "saxophone", "bassoon")

@@ -1,6 +1,6 @@
 """Runs `rtsynth` with its callback watched, to tell the engine's own time from the machine's stalls. Linux only.
 
-    python -m benchmarks.audit REPORT.json [rtsynth's arguments]
+    python -m benchmarks.rigs.audit REPORT.json [rtsynth's arguments]
 
 Each period is timed by the wall and by the thread's processor clock, and its page faults and waits are counted.
 The same thread then does nothing for as long again, under the same watch: whatever overruns there is the machine's.
@@ -22,8 +22,8 @@ import numpy as np
 from numba import carray, types
 from numpy import float64, int64
 
-from benchmarks.clock import now_ns
-from benchmarks.dropouts import CALLBACK, SIGNATURE
+from benchmarks.rigs.clock import now_ns
+from benchmarks.rigs.jack_client import CALLBACK, SIGNATURE
 from rtsynth import cli
 from rtsynth.kernels import callback
 from rtsynth.kernels.base import State, allocate, realtime, record

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.signal import butter, fftconvolve, sosfilt
 
-from benchmarks.material import PLAYING_RMS, Example, at_level
-from benchmarks.scoring import MS
-from benchmarks.signals import RATE_HZ
+from benchmarks.rigs.material import PLAYING_RMS, Example, at_level
+from benchmarks.rigs.scoring import MS
+from benchmarks.rigs.signals import RATE_HZ
 
 ROOM_DECAY_S = 0.6  # to fall by 60 dB
 FIRST_ECHO_MS = 5

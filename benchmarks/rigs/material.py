@@ -11,8 +11,8 @@ import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
-from benchmarks.scoring import MS, cents, runs
-from benchmarks.signals import KEYS, LEVEL, RATE_HZ, Samples, Values
+from benchmarks.rigs.scoring import MS, cents, runs
+from benchmarks.rigs.signals import KEYS, LEVEL, RATE_HZ, Samples, Values
 from rtsynth.demo.bowed import bow
 from rtsynth.engine.sources import find_source
 from rtsynth.errors import RtsynthError
@@ -161,3 +161,9 @@ def _steady(note: Example) -> Example | None:
     good = (note.f0_hz > 0) & (level[: note.f0_hz.size] > STEADY_SHARE * level.max())
     start, end = max(runs(good), key=lambda run: run[1] - run[0], default=(0, 0))
     return note.cut(start, end - start) if end - start > NOTE_MS + FADE_MS else None
+
+
+def playing(source: str, corpus: Path | None, seconds: float, voices: int = 1) -> Samples:
+    """Legato notes, with as many sounding at once as there are voices."""
+    line = legato(notes(source, source, corpus) or notes(source, source, None), seconds).sound
+    return np.sum([np.roll(line, voice * line.size // voices) for voice in range(voices)], axis=0)

@@ -9,10 +9,10 @@ from multiprocessing import get_context
 
 import numpy as np
 
-from benchmarks import peers
-from benchmarks.peers import Tracker, Tracks
-from benchmarks.scoring import MS, held, sine_pitch
-from benchmarks.signals import RATE_HZ, Samples, Values
+from benchmarks.rigs import peers
+from benchmarks.rigs.peers import Tracker, Tracks
+from benchmarks.rigs.scoring import MS, held, sine_pitch
+from benchmarks.rigs.signals import RATE_HZ, Samples, Values
 from rtsynth.engine.processor import Processor
 from rtsynth.engine.sources import find_source
 from rtsynth.kernels.analysis import bands

@@ -7,9 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.clock import PASSES
-from benchmarks.cost import time_blocks
-from benchmarks.signals import BLOCK, RATE_HZ, Values
+from benchmarks.rigs.clock import PASSES, time_blocks
+from benchmarks.rigs.signals import BLOCK, RATE_HZ, Values
 from rtsynth.engine.processor import Processor
 from rtsynth.files.audio import open_audio
 from rtsynth.midi.automation import Controller

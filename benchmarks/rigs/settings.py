@@ -11,6 +11,7 @@ class Settings:
     seconds: float | None = None  # of sound in each measurement; None leaves it to the benchmark
     corpus: Path | None = None
     plots: Path | None = None  # the folder to draw in, if any
+    against: Path | None = None  # another checkout, whose cold start is timed beside this one's
 
 
 class UnavailableError(Exception):

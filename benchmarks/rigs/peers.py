@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from benchmarks.scoring import MS, held
-from benchmarks.signals import RATE_HZ, Samples, Values
+from benchmarks.rigs.scoring import MS, held
+from benchmarks.rigs.signals import RATE_HZ, Samples, Values
 from rtsynth.engine.sources import find_source
 
 Tracks = dict[str, Values]  # by setting

@@ -8,7 +8,7 @@ from scipy.fft import next_fast_len
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import hilbert
 
-from benchmarks.signals import RATE_HZ, Samples, Values
+from benchmarks.rigs.signals import RATE_HZ, Samples, Values
 
 MS = RATE_HZ // 1000
 RIGHT_CENTS = 50

@@ -1,0 +1,1 @@
+"""What the benchmarks share: peers, material, measuring sticks, clocks, hosts and tables."""
