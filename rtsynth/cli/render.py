@@ -117,13 +117,13 @@ class _Rendering:
         from rtsynth.api.revoicing import Revoicing
         from rtsynth.files.audio import open_audio
         from rtsynth.files.output import audio_output
-        from rtsynth.plots.tracks import plot_output
+        from rtsynth.plots.tracks import Plot, plot_output
 
         output = self.output / f"{job.stem}.wav" if self.into_folder else self.output
         inputs, channels = [*job.inputs, *self.other_inputs], 1 + self.orders.stereo
         with (
             open_audio(job.path, self.channel) as audio,
-            plot_output(self.plot and job.own(self.plot), audio.rate_hz, inputs) as picture,
+            plot_output(self.plot and job.own(self.plot), Plot(audio.rate_hz), inputs) as picture,
             audio_output(output, audio.rate_hz, channels=channels, length=audio.length, inputs=inputs) as write,
         ):
             revoicing = Revoicing(audio, self.orders)

@@ -73,14 +73,14 @@ def synth(
     """Play MIDI, MusicXML or a table of pitches and levels into an audio file."""
     from rtsynth.cli.progress import progress_bar
     from rtsynth.files.output import audio_output
-    from rtsynth.plots.tracks import plot_output
+    from rtsynth.plots.tracks import Plot, plot_output
     from rtsynth.score.reader import is_score
 
     orders = _Orders(presets, rate_hz, options.parse_settings(settings), stereo, reference_hz)
     is_written = is_score(music) or (music.suffix.lower() in SCORE_SUFFIXES and music.is_file())
     batches, length, remark = (_score if is_written else _table)(music, orders)
     with (
-        plot_output(plot, rate_hz, inputs=[music]) as picture,
+        plot_output(plot, Plot(rate_hz), inputs=[music]) as picture,
         audio_output(output, rate_hz, length=length, inputs=[music], channels=1 + stereo) as write,
         progress_bar(f"Playing {music.name}", length) as advance,
     ):

@@ -43,7 +43,8 @@ def track(
     from rtsynth.files.output import atomic_output
     from rtsynth.files.track import track_output
     from rtsynth.midi.transcript import Transcriber
-    from rtsynth.plots.piano_roll import roll_output
+    from rtsynth.plots.piano_roll import Roll
+    from rtsynth.plots.tracks import plot_output
     from rtsynth.studio.tracker import UNHEARD_PRESET
 
     output = _one_output(second, named)
@@ -54,7 +55,7 @@ def track(
     inputs, transcriber = [recording, score] if score else [recording], Transcriber()
     with (
         open_audio(recording, channel) as audio,
-        roll_output(plot, audio.rate_hz, inputs) as picture,
+        plot_output(plot, Roll(audio.rate_hz), inputs) as picture,
         atomic_output(output, inputs) if as_midi else track_output(output, inputs, partials) as file,
     ):
         revoicing = Revoicing(audio, Orders(UNHEARD_PRESET, source, voices, values, studio, written, reference_hz))

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rtsynth.files.output import atomic_output
 from rtsynth.instruments.notes import A4_HZ, A4_NOTE, hz_to_note, note_name, note_to_hz
 from rtsynth.midi.mpe import PITCH, TIME_S
 from rtsynth.midi.transcript import PlayedNote, Transcript
-from rtsynth.plots.tracks import DOTS_PER_INCH, VOICE_COLOURS, WINDOW_S, Spectrogram, Thinned, draw_tracks, format_of
+from rtsynth.plots.tracks import DOTS_PER_INCH, VOICE_COLOURS, WINDOW_S, Spectrogram, Thinned, draw_tracks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -133,15 +131,3 @@ def _name(axes: Axes, notes: Sequence[PlayedNote], span_s: tuple[float, float]) 
                 axes.text(start_s, key, name, fontsize=NAME_POINTS, va="center_baseline", in_layout=False)
                 free_from_s[key] = end_s
                 break
-
-
-@contextmanager
-def roll_output(path: Path | None, rate_hz: int, inputs: Iterable[str | Path] = ()) -> Iterator[Roll | None]:
-    """Give a roll that is drawn to `path` when the block ends, or None if there is no path."""
-    if path is None:
-        yield None
-        return
-    with atomic_output(path, inputs) as temporary:
-        file_format, roll = format_of(path), Roll(rate_hz)
-        yield roll
-        roll.save(temporary, file_format)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -28,6 +28,13 @@ SIZE_INCHES, DOTS_PER_INCH = (10, 5.6), 100
 VOICE_COLOURS = ("#d55e00", "#009e73", "#cc79a7", "#e69f00")  # Okabe and Ito's: told apart with any colour vision
 PARTIAL_COLOUR = "#56b4e9"
 _FLOOR = 1e-6
+
+
+class _Savable(Protocol):
+    def save(self, path: Path, file_format: str) -> None: ...
+
+
+_Picture = TypeVar("_Picture", bound=_Savable)
 
 
 class Thinned:
@@ -129,12 +136,12 @@ def format_of(path: Path) -> str:
 
 
 @contextmanager
-def plot_output(path: Path | None, rate_hz: int, inputs: Iterable[str | Path] = ()) -> Iterator[Plot | None]:
-    """Give a plot that is drawn to `path` when the block ends, or None if there is no path."""
+def plot_output(path: Path | None, picture: _Picture, inputs: Iterable[str | Path] = ()) -> Iterator[_Picture | None]:
+    """Give `picture`, and draw it to `path` when the block ends. Give None if there is no path."""
     if path is None:
         yield None
         return
     with atomic_output(path, inputs) as temporary:
-        file_format, plot = format_of(path), Plot(rate_hz)
-        yield plot
-        plot.save(temporary, file_format)
+        file_format = format_of(path)
+        yield picture
+        picture.save(temporary, file_format)
