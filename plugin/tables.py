@@ -67,6 +67,8 @@ def _presets() -> Iterator[str]:
     yield constant("uint32_t FORMAT", packing.FORMAT)
     yield constant("char MAGIC[]", list(packing.MAGIC))
     yield constant("int RATES_HZ[]", packing.RATES_HZ)
+    yield constant("size_t LARGEST_PRESET_BYTES", packing.LARGEST_PRESET_BYTES)
+    yield constant("float LARGEST_NUMBER", packing.LARGEST_NUMBER)
     yield constant("int PLACES", shelf.PLACES)
     yield "struct Slot { int place; const char* fileName; };"
     yield constant("Slot SLOTS[]", [(slot.place, slot.file_name) for slot in shelf.SLOTS])

@@ -42,7 +42,12 @@ def described() -> Json:
         "noteNames": NAMES,
         "scoutEveryS": EVERY_S,
         "midiFile": {"ticksPerBeat": TICKS_PER_BEAT, "beatUs": Metre().beat_us},
-        "packing": {"magic": packing.MAGIC.decode(), "format": packing.FORMAT},
+        "packing": {
+            "magic": packing.MAGIC.decode(),
+            "format": packing.FORMAT,
+            "largestBytes": packing.LARGEST_PRESET_BYTES,
+            "largestNumber": packing.LARGEST_NUMBER,
+        },
         "layout": _layout(),
     }
 

@@ -12,9 +12,6 @@
 
 namespace rtsynth {
 
-constexpr size_t LARGEST_PRESET_BYTES = 1 << 20;  // six times a real one
-constexpr float LARGEST_NUMBER = 1e6f;            // a real table's are under a thousand
-
 // A table is floats, and whole numbers that read as tiny ones. An overflow would silence the engine for good.
 inline bool isSane(Bytes field) {
     for (float number; take(field, number);) {

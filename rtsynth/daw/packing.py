@@ -5,6 +5,7 @@ from __future__ import annotations
 import struct
 import zlib
 from collections.abc import Iterator, Mapping
+from itertools import product
 
 import numpy as np
 
@@ -15,8 +16,11 @@ from rtsynth.kernels.synthesis.table import TABLE
 FORMAT = 1
 MAGIC = b"rtsynth\0"
 RATES_HZ = (44_100, 48_000, 88_200, 96_000, 176_400, 192_000)
+LARGEST_PRESET_BYTES = 1 << 20  # six times a real one
+LARGEST_NUMBER = 1e6  # a real table's are under a thousand; an overflow would silence the engine for good
 _HEADER = struct.Struct(f"<{len(MAGIC)}sII")  # the magic, the format, and the CRC-32 of the rest
 _LENGTH = struct.Struct("<I")
+_FLOAT = np.dtype("<f4")
 
 
 def pack(entries: Mapping[str, bytes]) -> bytes:
@@ -47,6 +51,16 @@ def pack_preset(preset: Preset) -> bytes:
         by_rate = {f"{name}@{rate_hz}": version for rate_hz, version in zip(RATES_HZ, versions, strict=True)}
         entries |= by_rate if len(set(versions)) > 1 else {name: versions[0]}
     return pack(entries)
+
+
+def is_whole(entries: Mapping[str, bytes]) -> bool:
+    """Whether the plug-in and the page would play it. A table is floats, and whole numbers that read as tiny ones."""
+    for (name, _, size), rate_hz in product(fields(TABLE), RATES_HZ):
+        data = entries.get(f"{name}@{rate_hz}", entries.get(name, b""))
+        numbers = np.frombuffer(data, _FLOAT, len(data) // _FLOAT.itemsize)
+        if len(data) != size or not np.all(np.abs(numbers) < LARGEST_NUMBER):
+            return False
+    return True
 
 
 def fields(layout: np.dtype, prefix: str = "", start: int = 0) -> Iterator[tuple[str, int, int]]:

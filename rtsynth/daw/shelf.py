@@ -13,7 +13,7 @@ from importlib.resources import as_file
 from pathlib import Path
 from typing import NamedTuple
 
-from rtsynth.daw.packing import pack_preset, unpack
+from rtsynth.daw.packing import LARGEST_PRESET_BYTES, is_whole, pack_preset, unpack
 from rtsynth.errors import RtsynthError, did_you_mean
 from rtsynth.files.output import atomic_output
 from rtsynth.files.text import read_text
@@ -115,7 +115,9 @@ def _slot_for(name: str, taken: Names) -> Slot:
 
 def _name_in(path: Path) -> str | None:
     try:
-        return (unpack(path.read_bytes()) or {})["name"].decode(errors="replace")
+        with path.open("rb") as file:
+            entries = unpack(file.read(LARGEST_PRESET_BYTES)) or {}
+        return entries["name"].decode(errors="replace") if is_whole(entries) else None
     except (OSError, KeyError):
         return None
 

@@ -3,6 +3,7 @@
 import shutil
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -72,6 +73,23 @@ def test_files_that_cannot_be_read_are_listed_and_kept_until_they_are_removed(cl
     assert "rtsynth plugin remove" in one_line(cli("plugin", "add", path := preset_file(tmp_path)))
     assert cli("plugin", "remove", "yours 7").status == cli("plugin", "add", path).status == 0
     assert names()[7] == "test"
+
+
+@pytest.mark.parametrize(
+    ("change", "name"),
+    [
+        ({"noise_sustain": np.float32(0.5).tobytes()}, "test"),
+        *(({"noise_sustain": np.float32(number).tobytes()}, None) for number in (np.nan, -np.inf, 1e6)),
+        ({"noise_sustain@96000": np.float32(np.nan).tobytes()}, None),
+        ({"partials": b""}, None),
+        ({"credit": bytes(packing.LARGEST_PRESET_BYTES)}, None),
+    ],
+)
+def test_a_file_is_listed_as_whole_only_if_the_plug_in_would_play_it(tmp_path, change, name):
+    slot, _ = shelf.add(str(preset_file(tmp_path)), {})
+    path = shelf.folder() / slot.file_name
+    path.write_bytes(packing.pack(packing.unpack(path.read_bytes()) | change))
+    assert names() == {1: name}
 
 
 def test_a_folder_that_cannot_be_made(cli, tmp_path):

@@ -5,14 +5,12 @@ import type { Manifest } from "./manifest";
 import { type Bytes, type Entries, text, unpack } from "./packing";
 
 export const PRESET_SUFFIX = ".rtsynth";
-const LARGEST_PRESET_BYTES = 1 << 20; // six times a real one
-const LARGEST_NUMBER = 1e6; // a real table's are under a thousand
 const TOO_OLD =
   "This browser cannot run the engine, which needs WebAssembly with SIMD. Use a browser from 2023 or later.";
 
 /** A table is floats, and whole numbers that read as tiny ones. An overflow would silence the engine for good. */
-function isSane(table: Bytes | undefined): boolean {
-  return table !== undefined && new Float32Array(table.buffer).every((value) => Math.abs(value) < LARGEST_NUMBER);
+function isSane(table: Bytes | undefined, largest: number): boolean {
+  return table !== undefined && new Float32Array(table.buffer).every((value) => Math.abs(value) < largest);
 }
 
 export class Library {
@@ -72,11 +70,12 @@ export class Library {
 
   /** Takes a file that `rtsynth plugin add` wrote, and gives its preset's name. */
   async add(file: File): Promise<string> {
-    const packed = new Uint8Array(await file.slice(0, LARGEST_PRESET_BYTES).arrayBuffer());
+    const { largestBytes, largestNumber } = this.manifest.packing;
+    const packed = new Uint8Array(await file.slice(0, largestBytes).arrayBuffer());
     const entries = unpack(packed, this.manifest.packing);
     if (entries === "newer") throw new Fault(`${quoted(file.name)} is from a later rtsynth. Open it on a newer page.`);
     const rates = Object.keys(this.manifest.engines).map(Number);
-    if (entries === "damaged" || !rates.every((rateHz) => isSane(this.tableOf(entries, rateHz)))) {
+    if (entries === "damaged" || !rates.every((rateHz) => isSane(this.tableOf(entries, rateHz), largestNumber))) {
       throw new Fault(`${quoted(file.name)} is damaged. Make it again with “rtsynth plugin add”.`);
     }
     const given = text(entries.get("name")) || file.name;

@@ -55,7 +55,7 @@ export interface Manifest {
   noteNames: string[];
   scoutEveryS: number;
   midiFile: { ticksPerBeat: number; beatUs: number };
-  packing: { magic: string; format: number };
+  packing: { magic: string; format: number; largestBytes: number; largestNumber: number };
   layout: Layout;
   kernels: string[];
   phrase: string;
