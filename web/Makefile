@@ -1,4 +1,4 @@
-# The steps of `make web`, run from the root of the checkout. docs/architecture.md explains them.
+# The steps of `make web`, run from the root of the checkout. docs/internals/architecture.md explains them.
 include native/Makefile
 
 PARTS := build/web-parts

@@ -1,4 +1,4 @@
-"""A preset as the plug-in stores it, in its own files and in a project. docs/plugin.md describes the format."""
+"""A preset as the plug-in stores it, in its own files and in a project. See docs/internals/plugin.md for the format."""
 
 from __future__ import annotations
 

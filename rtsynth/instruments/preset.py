@@ -1,4 +1,4 @@
-"""What a preset holds, and the values it allows. docs/presets.md describes the file."""
+"""What a preset holds, and the values it allows. docs/internals/presets.md describes the file."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""The melody of a mix, sung or played: see docs/mixes.md."""
+"""The melody of a mix, sung or played: see docs/internals/mixes.md."""

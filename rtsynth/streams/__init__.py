@@ -1,1 +1,1 @@
-"""Which player of an ensemble plays which note: see docs/mixes.md."""
+"""Which player of an ensemble plays which note: see docs/internals/mixes.md."""

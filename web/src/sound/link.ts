@@ -1,4 +1,4 @@
-// A sound as the end of an address, such as #v=1&preset=oboe&key=D. docs/web.md describes the format.
+// A sound as the end of an address, such as #v=1&preset=oboe&key=D. See docs/internals/formats.md.
 import type { Manifest, Parameter } from "../engine/manifest";
 import { quoted } from "../fault";
 import type { Sound } from "./sound";
