@@ -19,7 +19,7 @@ NAMES = (
     *(*QUICK, "close", "silences", "plugin", "web", "presets", "memory", "align", "melody", "streams"),
     *("unheard", "mixes", "callback", "dropouts", "soak"),
 )
-WITHOUT_A_PLACE = ("presets",)  # its figures are in docs/presets.md
+WITHOUT_A_PLACE = ("presets",)  # its figures are in docs/internals/presets.md
 LEAST_SECONDS, MOST_SECONDS = 1, 3600
 
 

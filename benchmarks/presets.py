@@ -92,6 +92,6 @@ def run(settings: Settings) -> str:
             errors_db = np.array(list(held_out_errors_db(heard)))
             rows.append([instrument, str(len(errors_db)), *(f"{db:.1f}" for db in errors_db.mean(axis=0))])
     if not rows:
-        raise RtsynthError(f'"{corpus}" holds no notes/INSTRUMENT/*.flac. See docs/presets.md for the layout.')
+        raise RtsynthError(f'"{corpus}" holds no notes/INSTRUMENT/*.flac. See docs/internals/presets.md.')
     header = ["Instrument", "Pitches", "Preset", "Without its body", "Nearest learned row"]
     return table("Error in dB at pitches that the preset was not learned from", header, rows)

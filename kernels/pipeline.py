@@ -6,9 +6,6 @@ stays plain LLVM code until an entry point needs it, so the whole engine is opti
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -17,6 +14,8 @@ from numba.core import typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import PassManager, register_pass
+
+from rtsynth.kernels.collector import collector_paused
 
 # Inlined, these lose their vectors: the FFT's alone would make everything a sixth dearer.
 OUT_OF_LINE = ("_butterflies",)
@@ -103,17 +102,5 @@ class PartCompiler(CompilerBase):
         return [manager]
 
     def compile_extra(self, function: Any) -> Any:
-        with _without_collecting():
+        with collector_paused():
             return super().compile_extra(function)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """numba makes millions of objects that it keeps, and Python would search them for garbage again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -31,7 +31,7 @@ def read_songs(folder: Path) -> list[Song]:
         notes = np.where(f0_hz > 0, hz_to_note(f0_hz.clip(1)), 0)
         songs.append(Song(path.stem.partition("_")[0], samples, notes_at(centres(samples) / RATE_HZ, time_s, notes)))
     if not songs:
-        raise RtsynthError(f'There are no songs in "{folder}". See docs/mixes.md for the layout.')
+        raise RtsynthError(f'There are no songs in "{folder}". See docs/internals/mixes.md for the layout.')
     return songs
 
 

@@ -102,7 +102,7 @@ CONTROLS = {control.name: control for control in (
     Control("transpose", "semitones", -24, 24, 0, None, "Plays this much higher", _octaves(12),
             whole=True),
     Control("tuning_hz", "Hz", LOWEST_A_HZ, HIGHEST_A_HZ, A4_HZ, None,
-            "The pitch at which your A of 440 Hz sounds", lambda hz: math.log2(hz / A4_HZ)),
+            "Retunes what you hear: 440 is no shift", lambda hz: math.log2(hz / A4_HZ)),
     Control("freeze", "", 0, 1, 0, 64, "Above 0.5, holds the note", curve=_switch),
     Control("brightness", "dB/octave", -6, 6, 0, 74, "Tilts the partials", lambda db: db / DB_PER_DOUBLING,
             curve=centred),

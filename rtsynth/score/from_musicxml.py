@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import gc
 import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from itertools import accumulate, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +15,7 @@ import numpy as np
 
 from rtsynth.errors import RtsynthError
 from rtsynth.files.musicxml import CURE, read_musicxml
+from rtsynth.kernels.collector import collector_paused
 from rtsynth.kernels.sizes import MIDI_NOTES
 from rtsynth.score.measures import Chord, Measure, PartReader, sounding
 from rtsynth.score.notes import Note, Score, check_parts, make_score
@@ -54,19 +53,7 @@ class _Written(NamedTuple):
     tied: bool
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large score is millions of objects with no cycles, and searching them for some takes most of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()  # a large score is millions of objects
 def read_musicxml_score(path: Path, tracks: Sequence[int]) -> Score:
     names, elements = read_musicxml(path)
     if not any(elements):
