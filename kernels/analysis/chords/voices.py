@@ -24,7 +24,7 @@ REACH = 0.045  # of the pitch, three quarters of a semitone: a voice follows a c
 APART = 0.04  # two voices nearer than this are one
 SUREST = 4.0  # log odds count up to this, so that one look cannot outweigh the next few
 MISSING = -3.0  # the log odds of a voice that finds no candidate
-BELIEF_STEP = 0.45
+BELIEF_STEP = 0.7  # of the way to each look's odds: less makes a chord later, and no surer
 # By how many voices sound: in a full chord a faint note is likely real. Indexing a tuple could raise.
 COMPANY_ODDS = np.array([0.0, 0.0, 1.0, 2.0, 2.0])
 START_ODDS = 1.3
