@@ -9,10 +9,12 @@ from __future__ import annotations
 
 import math
 
-from numpy import float64, int64
+from numpy import float32, float64, int64
 
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record
-from rtsynth.kernels.dsp.vectors import energy
+from rtsynth.kernels.dsp.powers import exp2, log2
+from rtsynth.kernels.dsp.spectrum import MOST_SUMMITS, find_summits, vertex
+from rtsynth.kernels.dsp.vectors import energy, largest
 from rtsynth.kernels.sizes import TRACKED_PARTIALS
 
 DETUNING_SPREAD = 0.25  # of the distance between partials; the paper's figure for the frequency step
@@ -30,6 +32,9 @@ _LEAST_REACH_BINS = 1.5
 LEAST_SHARE = 0.25  # of the power: a voice that has a pitch is never turned down by more than 6 dB
 SHARE_STEP = 0.3
 _SILENT_DB = -140.0
+_DB_PER_DOUBLING = 20.0 * math.log10(2.0)
+_MOST_SQUARES = -2.0 * math.log(TINY)  # of spreads: a peak further off than this is no less likely
+_HALVINGS_PER_SQUARE = 0.5 / math.log(2.0)
 
 TRACK = record(
     detuning=float64,  # from its place in the harmonic series, as a share of the fundamental
@@ -39,7 +44,15 @@ TRACK = record(
     variance_db=float64,
     sustained=float64,  # the forward weight of the sustain state; the attack state has the rest
 )
-PARTIALS = record(tracks=(TRACK, TRACKED_PARTIALS), share=float64, note=int64)
+# Every summit of the newest spectrum, rising.
+PEAKS = record(
+    below=(float32, MOST_SUMMITS),
+    top=(float32, MOST_SUMMITS),
+    above=(float32, MOST_SUMMITS),
+    offset=(float32, MOST_SUMMITS),  # in bins
+    level_db=(float32, MOST_SUMMITS),
+)
+PARTIALS = record(peaks=PEAKS, tracks=(TRACK, TRACKED_PARTIALS), share=float64, note=int64)
 
 
 @realtime
@@ -56,17 +69,28 @@ def start_note(partials: State, note: int, amplitudes: Samples) -> None:
 @realtime
 def follow_partials(partials: State, spectrum: State, f0_hz: float, in_chord: bool, amplitudes: Samples) -> float:
     """Advance every track by one spectrum. Fills `amplitudes` to a total power of 1, and returns the true total."""
-    magnitude, spacing = spectrum.magnitude[: spectrum.bins], f0_hz / spectrum.bin_hz
+    spacing = f0_hz / spectrum.bin_hz
     count = min(TRACKED_PARTIALS, int((spectrum.bins - 2) / spacing - REACH))
-    power = TINY
+    magnitude = spectrum.magnitude[: min(int((count + REACH) * spacing) + 2, spectrum.bins)]
+    summits = spectrum.summits[: find_summits(spectrum, magnitude, 0.0)]
+    _measure_peaks(partials.peaks, magnitude, summits)
+    end = 0
     for k in range(count):
-        place = (k + 1) * spacing
+        track, place = partials.tracks[k], (k + 1) * spacing
         reach = min(REACH * spacing, CHORD_REACH * place + _LEAST_REACH_BINS) if in_chord else REACH * spacing
-        _advance(partials.tracks[k], magnitude, place, reach, spacing)
-        amplitudes[k] = math.exp(partials.tracks[k].level_db * (math.log(10.0) / 20.0))
-        power += amplitudes[k] ** 2
+        first_bin, end_bin = max(int(place - reach) + 1, 1), int(place + reach) + 1
+        first = _first_from(summits, end, first_bin)
+        end = _first_from(summits, first, end_bin)
+        if first < end:
+            _advance(track, partials.peaks, summits[:end], first, place, spacing)
+        else:
+            _coast(track, largest(magnitude[first_bin:end_bin]))
+        amplitudes[k] = track.level_db
     for k in range(TRACKED_PARTIALS):
-        amplitudes[k] = amplitudes[k] / math.sqrt(power) if k < count else 0.0
+        amplitudes[k] = exp2(amplitudes[k] / float32(_DB_PER_DOUBLING)) if k < count else float32(0.0)
+    power = energy(amplitudes[:TRACKED_PARTIALS]) + TINY
+    for k in range(TRACKED_PARTIALS):
+        amplitudes[k] *= float32(1.0 / math.sqrt(power))
     return power
 
 
@@ -79,30 +103,45 @@ def follow_share(partials: State, spectrum: State, power: float, rumble_hz: floa
 
 
 @realtime
-def _advance(track: State, magnitude: Samples, place: float, reach: float, spacing: float) -> None:
-    """Link the track to the peak near `place` (in bins) that its two states together find likeliest."""
-    first, end = max(int(place - reach) + 1, 1), int(place + reach) + 1
-    strongest = TINY
-    for at in range(first, end):
-        strongest = max(strongest, magnitude[at])
+def _measure_peaks(peaks: State, magnitude: Samples, summits: Samples) -> None:
+    """In two loops, so that the second vectorises."""
+    for n in range(summits.size):
+        near = magnitude[summits[n] - 1 :]
+        peaks.below[n], peaks.top[n], peaks.above[n] = near[0], near[1], near[2]
+    for n in range(summits.size):
+        offset, amplitude = vertex(peaks.below[n], peaks.top[n], peaks.above[n])
+        peaks.offset[n], peaks.level_db[n] = offset, _decibels(amplitude)
+
+
+@realtime
+def _decibels(amplitude: float) -> float:
+    return float32(_DB_PER_DOUBLING) * log2(max(amplitude, float32(TINY)))
+
+
+@realtime
+def _first_from(summits: Samples, index: int, least_bin: int) -> int:
+    while index < summits.size and summits[index] < least_bin:
+        index += 1
+    return index
+
+
+@realtime
+def _advance(track: State, peaks: State, summits: Samples, first: int, place: float, spacing: float) -> None:
+    """Link the track to the peak near `place` (in bins), from `first` on, that its two states find likeliest."""
     best, best_sustain, best_detuning, best_db = 0.0, 0.0, 0.0, 0.0
-    for at in range(first, end):
-        below, top, above = magnitude[at - 1], magnitude[at], magnitude[at + 1]
-        if below < top >= above:
-            offset = 0.5 * (below - above) / (below - 2.0 * top + above)
-            detuning, level_db = (
-                (at + offset - place) / spacing,
-                20.0 * math.log10(top - 0.25 * (below - above) * offset),
-            )
-            attack, sustain = _weights(track, detuning, level_db)
-            if (attack + sustain) * (top / strongest) ** 2 > best:
-                best, best_sustain = (attack + sustain) * (top / strongest) ** 2, sustain / (attack + sustain)
-                best_detuning, best_db = detuning, level_db
-    if best > 0.0:
-        _link(track, best_sustain, best_detuning, best_db)
-    else:
-        track.level_db = max(min(track.level_db - COAST_DB, 20.0 * math.log10(strongest)), _SILENT_DB)
-        track.sustained *= STAYS_SUSTAINED
+    for n in range(first, summits.size):
+        detuning, level_db = (summits[n] - place + peaks.offset[n]) / spacing, float64(peaks.level_db[n])
+        attack, sustain = _weights(track, detuning, level_db)
+        likelihood = (attack + sustain) * float64(peaks.top[n]) ** 2
+        if likelihood > best:
+            best, best_sustain, best_detuning, best_db = likelihood, sustain / (attack + sustain), detuning, level_db
+    _link(track, best_sustain, best_detuning, best_db)
+
+
+@realtime
+def _coast(track: State, strongest: float) -> None:
+    track.level_db = max(min(track.level_db - COAST_DB, _decibels(strongest)), _SILENT_DB)
+    track.sustained *= STAYS_SUSTAINED
 
 
 @realtime
@@ -112,9 +151,14 @@ def _weights(track: State, detuning: float, level_db: float) -> tuple[float, flo
     variance_db = max(track.variance_db, LEVEL_SPREAD_DB**2)
     off_pitch = (detuning - track.detuning - MOMENTUM * track.detuning_step) / DETUNING_SPREAD
     off_db = level_db - track.level_db - MOMENTUM * track.level_step_db
-    surprise = min(0.5 * (off_pitch**2 + off_db**2 / variance_db), -math.log(TINY))
-    attack = (1.0 - prior) * math.exp(-0.5 * (detuning / DETUNING_SPREAD) ** 2) / ATTACK_RANGE_DB
-    return attack, prior * math.exp(-surprise) / math.sqrt(math.tau * variance_db)
+    attack = (1.0 - prior) * _bell((detuning / DETUNING_SPREAD) ** 2) / ATTACK_RANGE_DB
+    return attack, prior * _bell(off_pitch**2 + off_db**2 / variance_db) / math.sqrt(math.tau * variance_db)
+
+
+@realtime
+def _bell(squares: float) -> float:
+    """A normal distribution's height, as a share of its peak."""
+    return exp2(-_HALVINGS_PER_SQUARE * min(squares, _MOST_SQUARES))
 
 
 @realtime

@@ -10,6 +10,7 @@ import numpy as np
 from numpy import float32, int32, int64
 
 from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.dsp.vectors import clear
 
 MAX_SIZE = 8192
 _MAX_HALF = MAX_SIZE // 2
@@ -53,17 +54,17 @@ def power_spectrum(fft: State, samples: Samples, window: Samples, power: Samples
         row = stage * pairs
         _butterflies(real, imag, fft.twiddle_real[row : row + pairs], fft.twiddle_imag[row:], spare_real, spare_imag)
         real, imag, spare_real, spare_imag = spare_real, spare_imag, real, imag
-    _unpack(fft, real, imag, power)
+    _put_in_order(fft.position[: fft.half + 1], real, imag, spare_real, spare_imag)
+    _unpack(fft, spare_real, spare_imag, power)
 
 
 @realtime
 def _pack(fft: State, samples: Samples, window: Samples) -> None:
-    for n in range(fft.half):
-        fft.real[n] = 0.0
-        fft.imag[n] = 0.0
-    for n in range(window.size // 2):
-        fft.real[n] = samples[2 * n] * window[2 * n]
-        fft.imag[n] = samples[2 * n + 1] * window[2 * n + 1]
+    filled = window.size // 2
+    for n in range(filled):
+        fft.real[n], fft.imag[n] = samples[2 * n] * window[2 * n], samples[2 * n + 1] * window[2 * n + 1]
+    clear(fft.real[filled : fft.half])
+    clear(fft.imag[filled : fft.half])
 
 
 @realtime
@@ -78,12 +79,21 @@ def _butterflies(real: Samples, imag: Samples, cos: Samples, sin: Samples, to_re
 
 
 @realtime
+def _put_in_order(position: Samples, real: Samples, imag: Samples, to_real: Samples, to_imag: Samples) -> None:
+    """The only loop that cannot vectorise, so it does nothing else."""
+    for k in range(position.size):
+        at = np.uint32(position[k])
+        to_real[k], to_imag[k] = real[at], imag[at]
+
+
+@realtime
 def _unpack(fft: State, real: Samples, imag: Samples, power: Samples) -> None:
     """Separate the spectra of the even and odd samples, and join them into the real signal's."""
+    half = fft.half
     for k in range(power.size):
-        here, mirror = np.uint32(fft.position[k]), np.uint32(fft.position[np.uint32(fft.half - k)])
-        even_real, even_imag = real[here] + real[mirror], imag[here] - imag[mirror]
-        odd_real, odd_imag = imag[here] + imag[mirror], real[mirror] - real[here]
+        mirror = np.uint64(half - k)
+        even_real, even_imag = real[k] + real[mirror], imag[k] - imag[mirror]
+        odd_real, odd_imag = imag[k] + imag[mirror], real[mirror] - real[k]
         bin_real = even_real + odd_real * fft.split_cos[k] + odd_imag * fft.split_sin[k]
         bin_imag = even_imag + odd_imag * fft.split_cos[k] - odd_real * fft.split_sin[k]
         power[k] = float32(0.25) * (bin_real * bin_real + bin_imag * bin_imag)

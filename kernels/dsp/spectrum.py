@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, float64, int64
+from numpy import float32, float64, int64, uint8, uint16
 
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import TINY, Samples, State, realtime, record
 from rtsynth.kernels.dsp import fft
 from rtsynth.kernels.dsp.fft import FFT, MAX_SIZE, power_spectrum
 from rtsynth.kernels.dsp.vectors import energy, largest
 
 MAX_PEAKS = 96
+MOST_SUMMITS = MAX_SIZE // 4  # every other bin
 PROTRUSION = 1.1  # times the mean of the valleys beside it; little, as two periods barely part the partials
 FAINTEST = 0.02  # times the strongest peak: a Hamming window's side lobes lie just below
 
@@ -21,6 +22,8 @@ SPECTRUM = record(
     magnitude=(float32, MAX_SIZE // 2),  # a steady partial peaks at its amplitude
     peak_hz=(float32, MAX_PEAKS),  # rising
     peak_amplitude=(float32, MAX_PEAKS),
+    summits=(uint16, MOST_SUMMITS),  # bins
+    is_summit=(uint8, MAX_SIZE // 2),
     fft=FFT,
     peaks=int64,
     most_peaks=int64,
@@ -41,7 +44,7 @@ def prepare(
     fft.prepare(spectrum.fft, size)
     spectrum.window[: window.size] = 2 * window / window.sum()
     spectrum.bandwidth = size * (window**2).sum() / window.sum() ** 2
-    spectrum.most_peaks = most_peaks  # the lowest ones; the walk through the bins ends there
+    spectrum.most_peaks = most_peaks  # the lowest ones
     spectrum.length, spectrum.bin_hz = window.size, rate_hz / size
     spectrum.bins = min(size // 2, round(top_hz / spectrum.bin_hz))
 
@@ -71,25 +74,51 @@ def measure_magnitudes(spectrum: State, samples: Samples) -> None:
 
 @realtime
 def pick_peaks(spectrum: State, magnitude: Samples, strongest: float) -> None:
-    """Walk from valley to summit to valley, keeping the summits that stand out."""
+    """Keep the lowest summits that stand out."""
     spectrum.peaks = 0
-    k, last = 0, magnitude.size - 1
-    while k < last and spectrum.peaks < spectrum.most_peaks:
-        left = magnitude[k]
-        while k < last and magnitude[k + 1] > magnitude[k]:
-            k += 1
-        summit = k
-        while k < last and not magnitude[k + 1] > magnitude[k]:
-            k += 1
-        needed = max(PROTRUSION * 0.5 * (left + magnitude[k]), FAINTEST * strongest)
-        if 0 < summit < last and magnitude[summit] > needed:
-            _add_peak(spectrum, magnitude, summit)
+    for index in range(find_summits(spectrum, magnitude, FAINTEST * strongest)):
+        summit = int64(spectrum.summits[index])
+        if _protrudes(magnitude, summit):
+            offset, amplitude = vertex(magnitude[summit - 1], magnitude[summit], magnitude[summit + 1])
+            spectrum.peak_hz[spectrum.peaks] = (summit + offset) * spectrum.bin_hz
+            spectrum.peak_amplitude[spectrum.peaks] = amplitude
+            spectrum.peaks += 1
+            if spectrum.peaks == spectrum.most_peaks:
+                return
 
 
 @realtime
-def _add_peak(spectrum: State, magnitude: Samples, summit: int) -> None:
-    below, top, above = magnitude[summit - 1], magnitude[summit], magnitude[summit + 1]
-    offset = 0.5 * (below - above) / (below - 2.0 * top + above)
-    spectrum.peak_hz[spectrum.peaks] = (summit + offset) * spectrum.bin_hz
-    spectrum.peak_amplitude[spectrum.peaks] = top - 0.25 * (below - above) * offset
-    spectrum.peaks += 1
+def find_summits(spectrum: State, magnitude: Samples, least: float) -> int:
+    """List in `spectrum.summits` the bins above `least` and their neighbours, and return how many there are.
+
+    Nothing here branches on the spectrum, whose ups and downs no processor can predict.
+    """
+    inner, floor, count = magnitude.size - 2, float32(least), np.uint64(0)
+    for k in range(inner):
+        top = magnitude[k + 1]
+        spectrum.is_summit[k] = (top > floor) & (top > magnitude[k]) & (top >= magnitude[k + 2])
+    for k in range(inner):
+        spectrum.summits[count] = k + 1
+        count += spectrum.is_summit[k]
+    return int64(count)
+
+
+@realtime
+def vertex(below: float, top: float, above: float) -> tuple[float, float]:
+    """Of the parabola through a summit and its neighbours: how many bins above the summit it lies, and its height."""
+    offset = float32(0.5) * (below - above) / (min(below - top, float32(-TINY)) + (above - top))
+    return offset, top - float32(0.25) * (below - above) * offset
+
+
+@realtime
+def _protrudes(magnitude: Samples, summit: int) -> bool:
+    """Walk down both slopes toward the valleys, only as far as it takes to tell."""
+    left, right, last = summit - 1, summit + 1, magnitude.size - 1
+    while True:
+        left_falls = magnitude[max(left - 1, 0)] < magnitude[left]
+        right_falls = (right < last) & (magnitude[min(right + 1, last)] <= magnitude[right])
+        left, right = left - left_falls, right + right_falls
+        if magnitude[summit] > PROTRUSION * 0.5 * (magnitude[left] + magnitude[right]):
+            return True
+        if not (left_falls | right_falls):
+            return False

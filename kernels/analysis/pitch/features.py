@@ -13,7 +13,7 @@ from numpy import float32, float64
 
 from rtsynth.kernels.analysis.pitch.candidates import EVERY, FINE, MIDDLE, SHORT, SHORTEST, VOTES, WIDE, WINDOWS
 from rtsynth.kernels.analysis.pitch.line import SPAN_PERIODS, same_note
-from rtsynth.kernels.analysis.pitch.period import cancel, misfit_at
+from rtsynth.kernels.analysis.pitch.period import cancel, kin_misfits, misfit_at
 from rtsynth.kernels.analysis.pitch.shortlist import HELD, PLACES
 from rtsynth.kernels.analysis.pitch.traces import KINDS, TRACES, fade, recall
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record, smoothing_step
@@ -139,13 +139,9 @@ def _check(description: State, bands: State, period: float, misfit: float, out: 
     """Misfits at the period and at those of its kin, in each band, over a short and a long span."""
     short, long = max(SHORT_SPAN, int(SPAN_PERIODS * period)), _long_span(period)
     out[0] = misfit
-    for first, samples, span in (
-        (1, past(bands.plain), short),
-        (5, past(bands.bright), short),
-        (9, past(bands.bright), long),
-    ):
-        out[first], out[first + 1] = misfit_at(samples, period, span), misfit_at(samples, period / 2, span)
-        out[first + 2], out[first + 3] = misfit_at(samples, period / 3, span), misfit_at(samples, 2 * period, span)
+    kin_misfits(past(bands.plain), period, short, out[1:])
+    kin_misfits(past(bands.bright), period, short, out[5:])
+    kin_misfits(past(bands.bright), period, long, out[9:])
     out[13], out[14] = misfit_at(past(bands.wide), period, short), misfit_at(past(bands.wide), period / 2, short)
     without_held = description.without_held[:]
     out[15], out[16] = misfit_at(without_held, period, short), misfit_at(without_held, period, long)

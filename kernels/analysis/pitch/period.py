@@ -18,16 +18,18 @@ _FINER = 2
 _TRACE = float32(1e-10)  # keeps the squares of what is left out of denormals
 _LANES = 32  # spans are whole multiples of this, which leaves the vector loop no remainder
 
+Delayed = tuple[Samples, float]  # the past from a whole number of samples ago, and the fraction of a sample to add
+
 
 @realtime
 def misfit(samples: Samples, lag: int, span: int) -> float:
     earlier = samples[lag:]
     shared, new, old = float32(0.0), float32(0.0), float32(0.0)
-    for n in range((span + _LANES - 1) // _LANES * _LANES):
+    for n in range(_whole_lanes(span)):
         shared += samples[n] * earlier[n]
         new += samples[n] * samples[n]
         old += earlier[n] * earlier[n]
-    return 1.0 - shared / math.sqrt(float(new) * float(old) + TINY * TINY)
+    return _misfit_of(shared, new, old)
 
 
 @realtime
@@ -65,19 +67,54 @@ def _descend(samples: Samples, period: float, span: int, step: int) -> tuple[flo
 @realtime
 def misfit_at(samples: Samples, period: float, span: int) -> float:
     """The misfit at a period that need not be a whole number of samples."""
-    earlier, way = samples[int(period) :], float32(period - int(period))
+    earlier = _delayed(samples, period)
     shared, new, old = float32(0.0), float32(0.0), float32(0.0)
-    for n in range((span + _LANES - 1) // _LANES * _LANES):
-        before = earlier[n] + way * (earlier[n + 1] - earlier[n])
-        shared += samples[n] * before
-        new += samples[n] * samples[n]
-        old += before * before
+    for n in range(_whole_lanes(span)):
+        now, before = samples[n], _between(earlier, n)
+        shared, new, old = shared + now * before, new + now * now, old + before * before
+    return _misfit_of(shared, new, old)
+
+
+@realtime
+def kin_misfits(samples: Samples, period: float, span: int, out: Samples) -> None:
+    """`misfit_at` the period, its half, its third and its double. One loop reads the newest samples for all four."""
+    whole, half = _delayed(samples, period), _delayed(samples, period / 2)
+    third, double = _delayed(samples, period / 3), _delayed(samples, 2 * period)
+    new = shared_a = shared_b = shared_c = shared_d = old_a = old_b = old_c = old_d = float32(0.0)
+    for n in range(_whole_lanes(span)):
+        now, a, b, c, d = samples[n], _between(whole, n), _between(half, n), _between(third, n), _between(double, n)
+        new += now * now
+        shared_a, shared_b = shared_a + now * a, shared_b + now * b
+        shared_c, shared_d = shared_c + now * c, shared_d + now * d
+        old_a, old_b, old_c, old_d = old_a + a * a, old_b + b * b, old_c + c * c, old_d + d * d
+    out[0], out[1] = _misfit_of(shared_a, new, old_a), _misfit_of(shared_b, new, old_b)
+    out[2], out[3] = _misfit_of(shared_c, new, old_c), _misfit_of(shared_d, new, old_d)
+
+
+@realtime
+def _delayed(samples: Samples, period: float) -> Delayed:
+    return samples[int(period) :], float32(period - int(period))
+
+
+@realtime
+def _between(delayed: Delayed, n: int) -> float:
+    earlier, way = delayed
+    return earlier[n] + way * (earlier[n + 1] - earlier[n])
+
+
+@realtime
+def _whole_lanes(span: int) -> int:
+    return (span + _LANES - 1) // _LANES * _LANES
+
+
+@realtime
+def _misfit_of(shared: float, new: float, old: float) -> float:
     return 1.0 - shared / math.sqrt(float(new) * float(old) + TINY * TINY)
 
 
 @realtime
 def cancel(samples: Samples, period: float, rest: Samples) -> None:
     """Fill `rest` with what does not repeat at `period`: a comb filter. A period of 0 cancels nothing."""
-    earlier, way, depth = samples[int(period) :], float32(period - int(period)), float32(period > 0.0)
+    earlier, depth = _delayed(samples, period), float32(period > 0.0)
     for n in range(rest.size):
-        rest[n] = samples[n] - depth * (earlier[n] + way * (earlier[n + 1] - earlier[n])) + _TRACE
+        rest[n] = samples[n] - depth * _between(earlier, n) + _TRACE

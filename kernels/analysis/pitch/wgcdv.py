@@ -8,9 +8,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, float64, int32, int64
+from numpy import float32, float64, int32, int64, uint32, uint64
 
 from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.dsp.powers import log2
+from rtsynth.kernels.dsp.vectors import clear
 
 VOTERS = 10  # the lowest peaks: above them, neighbouring fractions are too close to tell apart
 HIGHEST_PARTIAL = 8
@@ -21,9 +23,13 @@ PARTITIONS_PER_OCTAVE = 12
 _RATIO_STEPS = 512
 _PARTITIONS = 288  # eight octaves of thirds of a semitone
 _MOST_VOTERS = 32
+_MOST_BALLOTS = _MOST_VOTERS * (_MOST_VOTERS + 1) // 2
 
 WGCDV = record(
-    partial_sum=(int32, _RATIO_STEPS + 1),  # by frequency ratio: n + m of the fraction n / m, or 0 for none
+    divisor_share=(float32, _RATIO_STEPS + 1),  # by frequency ratio: 1 / (n + m) of the fraction n / m, or 0 for none
+    ballot_hz=(float32, _MOST_BALLOTS),
+    ballot_weight=(float32, _MOST_BALLOTS),
+    ballot_partition=(int32, _MOST_BALLOTS),
     votes=(float32, _PARTITIONS),
     moments=(float32, _PARTITIONS),  # votes times Hz, for the centroid
     weight=(float32, _MOST_VOTERS),
@@ -50,34 +56,52 @@ def prepare(
     fractions = np.array([pair for pair in pairs if math.gcd(*pair) == 1])
     ratios = np.arange(_RATIO_STEPS + 1) / _RATIO_STEPS
     error = np.abs(ratios[:, None] * fractions[:, 1] / fractions[:, 0] - 1)
-    wgcdv.partial_sum[:] = fractions[error.argmin(axis=1)].sum(axis=1) * (error.min(axis=1) < tolerance)
+    wgcdv.divisor_share[:] = (error.min(axis=1) < tolerance) / fractions[error.argmin(axis=1)].sum(axis=1)
 
 
 @realtime
 def elect(wgcdv: State, peak_hz: Samples, peak_amplitude: Samples, winners_hz: Samples) -> None:
     """Fill `winners_hz` with the pitches that get the most votes, best first; 0 where there are no more."""
-    for partition in range(wgcdv.partitions):
-        wgcdv.votes[partition] = 0.0
-        wgcdv.moments[partition] = 0.0
-    for high in range(min(peak_hz.size, wgcdv.voters)):
-        wgcdv.weight[high] = math.sqrt(peak_amplitude[high])  # so that one resonance cannot outvote the rest
-        _vote(wgcdv, peak_hz[high], LONE_VOTE * wgcdv.weight[high])
-        for low in range(high):
-            partial_sum = wgcdv.partial_sum[int(_RATIO_STEPS * peak_hz[low] / peak_hz[high] + 0.5)]
-            if partial_sum:
-                _vote(wgcdv, (peak_hz[low] + peak_hz[high]) / partial_sum, min(wgcdv.weight[low], wgcdv.weight[high]))
+    _tally(wgcdv, _cast_ballots(wgcdv, peak_hz[: wgcdv.voters], peak_amplitude))
     for rank in range(winners_hz.size):
         winners_hz[rank] = _take_winner(wgcdv)
 
 
 @realtime
-def _vote(wgcdv: State, hz: float, weight: float) -> None:
+def _cast_ballots(wgcdv: State, peak_hz: Samples, peak_amplitude: Samples) -> int:
+    """One for each peak and for each pair's divisor. Returns how many lie in range."""
+    count = uint64(0)
+    for high in range(peak_hz.size):
+        hz, weight = peak_hz[high], math.sqrt(peak_amplitude[high])  # so that one resonance cannot outvote the rest
+        wgcdv.weight[high], steps_per_hz = weight, _RATIO_STEPS / hz
+        count = _cast(wgcdv, count, hz, float32(LONE_VOTE) * weight)
+        for low in range(high):
+            share = wgcdv.divisor_share[uint32(peak_hz[low] * steps_per_hz + 0.5)]
+            count = _cast(wgcdv, count, (peak_hz[low] + hz) * share, min(wgcdv.weight[low], weight))
+    return int64(count)
+
+
+@realtime
+def _cast(wgcdv: State, count: int, hz: float, weight: float) -> int:
+    """The new count. The next ballot overwrites one that is out of range, which costs less than a branch."""
+    wgcdv.ballot_hz[count], wgcdv.ballot_weight[count] = hz, weight
+    return count + uint64((wgcdv.lowest_hz <= hz) & (hz <= wgcdv.highest_hz))
+
+
+@realtime
+def _tally(wgcdv: State, ballots: int) -> None:
     """A divisor votes in its own partition and the nearer neighbour, so that a boundary cannot split a pitch."""
-    if wgcdv.lowest_hz <= hz <= wgcdv.highest_hz:
-        below = int(wgcdv.per_octave * math.log2(float32(hz / wgcdv.lowest_hz)))
-        for partition in range(below, below + 2):
-            wgcdv.votes[partition] += weight
-            wgcdv.moments[partition] += weight * hz
+    clear(wgcdv.votes[: wgcdv.partitions])
+    clear(wgcdv.moments[: wgcdv.partitions])
+    per_octave, lowest_hz = float32(wgcdv.per_octave), float32(wgcdv.lowest_hz)
+    for ballot in range(ballots):
+        wgcdv.ballot_partition[ballot] = int32(per_octave * log2(wgcdv.ballot_hz[ballot] / lowest_hz))
+    for ballot in range(ballots):
+        below, weight = uint32(wgcdv.ballot_partition[ballot]), wgcdv.ballot_weight[ballot]
+        moment = weight * wgcdv.ballot_hz[ballot]
+        for side in range(2):
+            wgcdv.votes[below + side] += weight
+            wgcdv.moments[below + side] += moment
 
 
 @realtime
