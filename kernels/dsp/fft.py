@@ -1,20 +1,21 @@
 """Power spectrum of a real signal, without allocating.
 
 Even and odd samples become one complex signal of half the length. That goes through Pease's constant-geometry
-FFT: every stage is the same long loop over contiguous arrays, so every stage vectorises.
+FFT of radix 4: every stage is the same long loop over contiguous arrays, so every stage vectorises. It leaves the bins
+in bit-reversed order, and they stay so until only their power is left to move.
 """
 
 from __future__ import annotations
 
 import numpy as np
-from numpy import float32, int32, int64
+from numpy import float32, int64, uint16, uint64
 
 from rtsynth.kernels.base import Samples, State, realtime, record
 from rtsynth.kernels.dsp.vectors import clear
 
 MAX_SIZE = 8192
 _MAX_HALF = MAX_SIZE // 2
-_MAX_TWIDDLES = (_MAX_HALF.bit_length() - 1) * _MAX_HALF // 2
+_MAX_TWIDDLES = _MAX_HALF.bit_length() // 2 * _MAX_HALF // 4
 _PADDED = _MAX_HALF + 80  # keeps the work arrays from falling on the same cache sets
 
 FFT = record(
@@ -24,24 +25,25 @@ FFT = record(
     spare_imag=(float32, _PADDED),
     twiddle_real=(float32, _MAX_TWIDDLES),  # a row a stage
     twiddle_imag=(float32, _MAX_TWIDDLES),
-    split_cos=(float32, _MAX_HALF),
-    split_sin=(float32, _MAX_HALF),
-    position=(int32, _MAX_HALF + 16),  # where each bin lies after the last stage
+    split_real=(float32, _MAX_HALF),  # in bit-reversed order
+    split_imag=(float32, _MAX_HALF),
+    position=(uint16, _MAX_HALF),  # where each bin lies after the last stage
     half=int64,
-    stages=int64,
+    bits=int64,
 )
 
 
 def prepare(fft: State, size: int) -> None:
     """`size` is a power of two from 16 to MAX_SIZE."""
     half = size // 2
-    stages = half.bit_length() - 1
-    fft.half, fft.stages = half, stages
-    pairs, bins = np.arange(half // 2), np.arange(half)
-    twiddles = np.concatenate([np.exp(-2j * np.pi * (pairs >> stage << stage) / half) for stage in range(stages)])
+    bits = half.bit_length() - 1
+    fft.half, fft.bits = half, bits
+    fours, bins = np.arange(half // 4), np.arange(half)
+    twiddles = np.concatenate([np.exp(-2j * np.pi * (fours >> bit << bit) / half) for bit in range(0, bits - 1, 2)])
     fft["twiddle_real"][: twiddles.size], fft["twiddle_imag"][: twiddles.size] = twiddles.real, twiddles.imag
-    fft.split_cos[:half], fft.split_sin[:half] = np.cos(np.pi * bins / half), np.sin(np.pi * bins / half)
-    fft.position[:half] = sum((bins >> bit & 1) << (stages - 1 - bit) for bit in range(stages))
+    fft.position[:half] = sum((bins >> bit & 1) << (bits - 1 - bit) for bit in range(bits))
+    split = -1j * np.exp(-1j * np.pi * fft.position[:half] / half)
+    fft["split_real"][:half], fft["split_imag"][:half] = split.real, split.imag
 
 
 @realtime
@@ -49,13 +51,20 @@ def power_spectrum(fft: State, samples: Samples, window: Samples, power: Samples
     """Fill `power` with the lowest bins (at most half the size) of `samples` times `window`, padded with zeros."""
     _pack(fft, samples, window)
     real, imag, spare_real, spare_imag = fft.real[:], fft.imag[:], fft.spare_real[:], fft.spare_imag[:]
-    pairs = fft.half // 2
-    for stage in range(fft.stages):
-        row = stage * pairs
-        _butterflies(real, imag, fft.twiddle_real[row : row + pairs], fft.twiddle_imag[row:], spare_real, spare_imag)
+    fours = fft.half // 4
+    for stage in range(fft.bits // 2):
+        row = stage * fours
+        _butterflies(real, imag, fft.twiddle_real[row : row + fours], fft.twiddle_imag[row:], spare_real, spare_imag)
         real, imag, spare_real, spare_imag = spare_real, spare_imag, real, imag
-    _put_in_order(fft.position[: fft.half + 1], real, imag, spare_real, spare_imag)
-    _unpack(fft, spare_real, spare_imag, power)
+    if fft.bits % 2:
+        _last_pairs(real[: fft.half], spare_real)
+        _last_pairs(imag[: fft.half], spare_imag)
+        real, imag, spare_real, spare_imag = spare_real, spare_imag, real, imag
+    for bit in range(fft.bits + 1):
+        start, end = (1 << bit) // 2, 1 << bit
+        _unpack(real[start:end], imag[start:], fft.split_real[start:], fft.split_imag[start:], spare_real[start:])
+    for k in range(power.size):
+        power[k] = spare_real[fft.position[k]]
 
 
 @realtime
@@ -69,31 +78,47 @@ def _pack(fft: State, samples: Samples, window: Samples) -> None:
 
 @realtime
 def _butterflies(real: Samples, imag: Samples, cos: Samples, sin: Samples, to_real: Samples, to_imag: Samples) -> None:
-    far_real, far_imag = real[cos.size :], imag[cos.size :]
     for n in range(cos.size):
-        sum_real, sum_imag = real[n] + far_real[n], imag[n] + far_imag[n]
-        gap_real, gap_imag = real[n] - far_real[n], imag[n] - far_imag[n]
-        turned_real, turned_imag = gap_real * cos[n] - gap_imag * sin[n], gap_real * sin[n] + gap_imag * cos[n]
-        to_real[2 * n], to_real[2 * n + 1] = sum_real, turned_real
-        to_imag[2 * n], to_imag[2 * n + 1] = sum_imag, turned_imag
+        a, b = _at(real, imag, n), _at(real, imag, n + cos.size)
+        c, d = _at(real, imag, n + 2 * cos.size), _at(real, imag, n + 3 * cos.size)
+        turn, across = _at(cos, sin, n), _quarter_turned(b - d)
+        _put(to_real, to_imag, 4 * n, (a + c) + (b + d))
+        _put(to_real, to_imag, 4 * n + 1, ((a + c) - (b + d)) * (turn * turn))
+        _put(to_real, to_imag, 4 * n + 2, ((a - c) + across) * turn)
+        _put(to_real, to_imag, 4 * n + 3, ((a - c) - across) * (turn * turn * turn))
 
 
 @realtime
-def _put_in_order(position: Samples, real: Samples, imag: Samples, to_real: Samples, to_imag: Samples) -> None:
-    """The only loop that cannot vectorise, so it does nothing else."""
-    for k in range(position.size):
-        at = np.uint32(position[k])
-        to_real[k], to_imag[k] = real[at], imag[at]
+def _last_pairs(part: Samples, to_part: Samples) -> None:
+    """The stage of radix 2 that an odd number of bits leaves. It turns nothing, so it takes each part alone."""
+    far = part[part.size // 2 :]
+    for n in range(far.size):
+        to_part[2 * n], to_part[2 * n + 1] = part[n] + far[n], part[n] - far[n]
 
 
 @realtime
-def _unpack(fft: State, real: Samples, imag: Samples, power: Samples) -> None:
-    """Separate the spectra of the even and odd samples, and join them into the real signal's."""
-    half = fft.half
-    for k in range(power.size):
-        mirror = np.uint64(half - k)
-        even_real, even_imag = real[k] + real[mirror], imag[k] - imag[mirror]
-        odd_real, odd_imag = imag[k] + imag[mirror], real[mirror] - real[k]
-        bin_real = even_real + odd_real * fft.split_cos[k] + odd_imag * fft.split_sin[k]
-        bin_imag = even_imag + odd_imag * fft.split_cos[k] - odd_real * fft.split_sin[k]
-        power[k] = float32(0.25) * (bin_real * bin_real + bin_imag * bin_imag)
+def _unpack(real: Samples, imag: Samples, cos: Samples, sin: Samples, power: Samples) -> None:
+    """Separate the spectra of the even and odd samples, and join them into the real signal's.
+
+    Between two powers of two of the bit-reversed order, a bin's mirror lies as far from the end as it from the start.
+    """
+    for n in range(real.size):
+        here, mirror = _at(real, imag, n), _at(real, imag, real.size - 1 - n).conjugate()
+        twice = (here + mirror) + (here - mirror) * _at(cos, sin, n)
+        power[n] = float32(0.25) * (twice.real * twice.real + twice.imag * twice.imag)
+
+
+@realtime
+def _at(real: Samples, imag: Samples, n: int) -> complex:
+    """An unsigned index spares the test for a negative one."""
+    return complex(real[uint64(n)], imag[uint64(n)])
+
+
+@realtime
+def _put(real: Samples, imag: Samples, n: int, value: complex) -> None:
+    real[uint64(n)], imag[uint64(n)] = value.real, value.imag
+
+
+@realtime
+def _quarter_turned(value: complex) -> complex:
+    return complex(value.imag, -value.real)
