@@ -14,9 +14,10 @@ from rtsynth.kernels.analysis.pitch.wgcdv import VOTERS, WGCDV, elect
 from rtsynth.kernels.base import Samples, State, realtime, record
 from rtsynth.kernels.dsp import spectrum
 from rtsynth.kernels.dsp.history import LENGTH, past
-from rtsynth.kernels.dsp.recent import MOST_BINS, RECENT, earlier, remember
+from rtsynth.kernels.dsp.recent import MOST_BINS, RECENT, earlier, fill_in, is_missing, put_off, remember
 from rtsynth.kernels.dsp.spectrum import SPECTRUM, leaning_window, measure_magnitudes, pick_peaks
 from rtsynth.kernels.dsp.vectors import clear, largest
+from rtsynth.kernels.sizes import HOP
 
 # WIDE covers the whole band, for the partial tracks too. FINE is long enough to part two notes a step apart.
 SHORTEST, SHORT, MIDDLE, WIDE, FINE = range(5)
@@ -39,6 +40,8 @@ LEAST_RISE = 0.2  # of the strongest peak: less is only vibrato
 # Window w runs on the hops where hop % EVERY[w] == PHASE[w], so that no hop is much dearer than the rest.
 EVERY = (1, 1, 2, 4, 4)
 PHASE = (0, 0, 0, 1, 3)
+# The windows before WIDE are measured only for the judge, which reads the newest spectrum and the one of this age.
+LOOK_BACK = (0, 5, RISE_AGE)
 
 CANDIDATES = record(
     spectra=(SPECTRUM, WINDOWS),
@@ -76,19 +79,35 @@ def is_due(candidates: State, window: int) -> bool:
 
 @realtime
 def propose(candidates: State, bands: State, is_wanted: bool) -> None:
-    """Measure the windows that are due. `candidates.hz` is brought up to date only if it is wanted."""
+    """Call every hop. `candidates.hz` and the short spectra are brought up to date only if they are wanted."""
     candidates.hops += 1
     for window in range(WINDOWS):
         seen = candidates.spectra[window]
-        if is_due(candidates, window) and (is_wanted or window != SHORTEST):  # nobody looks back at the shortest
-            measure_magnitudes(seen, past(bands.wide if window == WIDE else bands.coarse))
-            remember(candidates.recent[window], seen)
+        if is_due(candidates, window):
             candidates.has_voted[window] = False
+            if window < WIDE:
+                put_off(candidates.recent[window])
+            else:
+                measure_magnitudes(seen, past(bands.wide if window == WIDE else bands.coarse))
+                remember(candidates.recent[window], seen)
+        if is_wanted and window < WIDE:
+            _catch_up(candidates, window, past(bands.coarse))
         if is_wanted and not candidates.has_voted[window]:
             candidates.has_voted[window] = True
             _elect(candidates, seen, seen.magnitude[: seen.bins], seen.strongest, candidates.hz[window])
             if window == MIDDLE or window == FINE:  # noqa: SIM109
                 _elect_risen(candidates, window, candidates.hz[RISEN + (window == FINE)])
+
+
+@realtime
+def _catch_up(candidates: State, window: int, coarse: Samples) -> None:
+    """Measure the spectra that were put off and will be read, from the samples as they then were. The newest last."""
+    seen, recent = candidates.spectra[window], candidates.recent[window]
+    for age in (LOOK_BACK[window], 0):
+        if is_missing(recent, age):
+            hops_ago = age * EVERY[window] + (candidates.hops - PHASE[window]) % EVERY[window]
+            measure_magnitudes(seen, coarse[hops_ago * HOP // DECIMATION :])
+            fill_in(recent, age, seen)
 
 
 @realtime

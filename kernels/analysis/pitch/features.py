@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy import float32, float64
 
-from rtsynth.kernels.analysis.pitch.candidates import EVERY, FINE, MIDDLE, SHORT, SHORTEST, VOTES, WIDE, WINDOWS
+from rtsynth.kernels.analysis.pitch.candidates import EVERY, FINE, LOOK_BACK, MIDDLE, SHORT, SHORTEST, VOTES, WIDE, WINDOWS
 from rtsynth.kernels.analysis.pitch.line import SPAN_PERIODS, same_note
 from rtsynth.kernels.analysis.pitch.period import cancel, kin_misfits, misfit_at
 from rtsynth.kernels.analysis.pitch.shortlist import HELD, PLACES
@@ -28,9 +28,9 @@ _BESIDE = tuple(k * 2 ** (side / 18) for k in (1, 2, 3, 4) for side in (-1, 1)) 
 _VIEWS = (
     (SHORTEST, 0, (*range(1, 6), 1 / 2, 3 / 2)),
     (SHORT, 0, (*range(1, 7), 1 / 2, 3 / 2, 5 / 2)),
-    (SHORT, 5, (*range(1, 6),)),
+    (SHORT, LOOK_BACK[SHORT], (*range(1, 6),)),
     (MIDDLE, 0, (*range(1, 9), *_KIN, *_BESIDE[2:6])),
-    (MIDDLE, 6, (*range(1, 7), 1 / 2, 3 / 2)),
+    (MIDDLE, LOOK_BACK[MIDDLE], (*range(1, 7), 1 / 2, 3 / 2)),
     (WIDE, 0, (*range(1, 9), *_KIN[1:], 7 / 2)),
     (FINE, 0, (*range(1, 9), *_KIN, *_BESIDE)),
     (FINE, 6, (*range(1, 7), 1 / 2, 3 / 2)),

@@ -52,16 +52,30 @@ def refine(samples: Samples, period: float, span: int) -> tuple[float, float]:
 def _descend(samples: Samples, period: float, span: int, step: int) -> tuple[float, float]:
     """As `search`, in steps of this many samples."""
     lag = int(period + 0.5)
-    behind, here = misfit(samples, lag - step, span), misfit(samples, lag, span)
-    if behind < here:
+    behind, here, ahead = _misfits_around(samples, lag, step, span)
+    turns_back = behind < here
+    if turns_back:
         lag, step, behind, here = lag - step, -step, here, behind
-    for _ in range(MOST_STEPS):
-        ahead = misfit(samples, lag + step, span)
+    for steps in range(MOST_STEPS):
+        if steps or turns_back:
+            ahead = misfit(samples, lag + step, span)
         if ahead >= here:
             offset = 0.5 * (behind - ahead) / max(behind - 2.0 * here + ahead, TINY)
             return lag + offset * step, max(here - 0.25 * (behind - ahead) * offset, 0.0)
         lag, behind, here = lag + step, here, ahead
     return period, 1.0
+
+
+@realtime
+def _misfits_around(samples: Samples, lag: int, step: int, span: int) -> tuple[float, float, float]:
+    """`misfit` at `lag` and a step to either side, in one loop. Most searches need no more."""
+    behind, here, ahead = samples[lag - step :], samples[lag:], samples[lag + step :]
+    new = shared_a = shared_b = shared_c = old_a = old_b = old_c = float32(0.0)
+    for n in range(_whole_lanes(span)):
+        now, a, b, c = samples[n], behind[n], here[n], ahead[n]
+        new, shared_a, shared_b, shared_c = new + now * now, shared_a + now * a, shared_b + now * b, shared_c + now * c
+        old_a, old_b, old_c = old_a + a * a, old_b + b * b, old_c + c * c
+    return _misfit_of(shared_a, new, old_a), _misfit_of(shared_b, new, old_b), _misfit_of(shared_c, new, old_c)
 
 
 @realtime

@@ -12,7 +12,7 @@ from numpy import float32, float64, int32, int64, uint32, uint64
 
 from rtsynth.kernels.base import Samples, State, realtime, record
 from rtsynth.kernels.dsp.powers import log2
-from rtsynth.kernels.dsp.vectors import clear
+from rtsynth.kernels.dsp.vectors import clear, largest
 
 VOTERS = 10  # the lowest peaks: above them, neighbouring fractions are too close to tell apart
 HIGHEST_PARTIAL = 8
@@ -107,12 +107,11 @@ def _tally(wgcdv: State, ballots: int) -> None:
 @realtime
 def _take_winner(wgcdv: State) -> float:
     """The weighted centroid of the fullest partition, which then leaves the race with its neighbours."""
-    winner, most = 0, float32(0.0)
-    for partition in range(wgcdv.partitions):
-        if wgcdv.votes[partition] > most:
-            winner, most = partition, wgcdv.votes[partition]
+    winner, most = 0, largest(wgcdv.votes[: wgcdv.partitions])
     if most == 0.0:
         return 0.0
+    while wgcdv.votes[winner] < most:
+        winner += 1
     for partition in range(max(winner - 1, 0), winner + 2):
         wgcdv.votes[partition] = 0.0
     return wgcdv.moments[winner] / most
