@@ -8,7 +8,7 @@ import pytest
 from numba import float32, int64
 
 from rtsynth.kernels.analysis.pitch import period
-from rtsynth.kernels.base import realtime
+from rtsynth.kernels.base import _OPTIONS
 from rtsynth.kernels.dsp import fft, layers
 from rtsynth.kernels.synthesis import bank
 
@@ -21,8 +21,8 @@ pytestmark = pytest.mark.skipif(not PACKED_MULTIPLY, reason="knows only the vect
 
 
 def is_vectorised(function, arguments):
-    """Compiles a copy with the engine's options, which leaves the engine's own kernel alone."""
-    kernel = realtime(function)
+    """Compiles a copy with the engine's options and all that it calls, which leaves the engine's own kernel alone."""
+    kernel = numba.njit(_nrt=False, **_OPTIONS)(function)
     kernel.compile(arguments)
     return bool(re.search(PACKED_MULTIPLY, kernel.inspect_asm(arguments)))
 
@@ -31,8 +31,11 @@ def is_vectorised(function, arguments):
     ("kernel", "arguments"),
     [
         pytest.param(fft._butterflies, (SAMPLES,) * 6, id="FFT"),
+        pytest.param(fft._unpack, (SAMPLES,) * 5, id="FFT's last step"),
         pytest.param(period.misfit, (SAMPLES, int64, int64), id="period check"),
         pytest.param(period.misfit_at, (SAMPLES, numba.float64, int64), id="period check between samples"),
+        pytest.param(period.kin_misfits, (SAMPLES, numba.float64, int64, SAMPLES), id="period check of kin"),
+        pytest.param(period._misfits_around, (SAMPLES, int64, int64, int64), id="period check of three lags"),
         pytest.param(layers.dense, (float32[:, ::1], SAMPLES, SAMPLES, SAMPLES), id="network"),
         pytest.param(layers.dense_rows, (float32[:, ::1], SAMPLES, *[float32[:, ::1]] * 2), id="network, by rows"),
         pytest.param(

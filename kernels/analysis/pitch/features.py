@@ -11,7 +11,17 @@ import math
 import numpy as np
 from numpy import float32, float64
 
-from rtsynth.kernels.analysis.pitch.candidates import EVERY, FINE, LOOK_BACK, MIDDLE, SHORT, SHORTEST, VOTES, WIDE, WINDOWS
+from rtsynth.kernels.analysis.pitch.candidates import (
+    EVERY,
+    FINE,
+    LOOK_BACK,
+    MIDDLE,
+    SHORT,
+    SHORTEST,
+    VOTES,
+    WIDE,
+    WINDOWS,
+)
 from rtsynth.kernels.analysis.pitch.line import SPAN_PERIODS, same_note
 from rtsynth.kernels.analysis.pitch.period import cancel, kin_misfits, misfit_at
 from rtsynth.kernels.analysis.pitch.shortlist import HELD, PLACES

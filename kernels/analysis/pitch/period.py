@@ -10,7 +10,7 @@ import math
 
 from numpy import float32
 
-from rtsynth.kernels.base import TINY, Samples, realtime
+from rtsynth.kernels.base import TINY, Samples, realtime, view
 
 STEPS_PER_PERIOD = 64  # the search moves by about a quarter of a semitone, or one sample
 MOST_STEPS = 4
@@ -105,7 +105,7 @@ def kin_misfits(samples: Samples, period: float, span: int, out: Samples) -> Non
     out[2], out[3] = _misfit_of(shared_c, new, old_c), _misfit_of(shared_d, new, old_d)
 
 
-@realtime
+@view
 def _delayed(samples: Samples, period: float) -> Delayed:
     return samples[int(period) :], float32(period - int(period))
 
