@@ -106,7 +106,7 @@ def find_summits(spectrum: State, magnitude: Samples, least: float) -> int:
 @realtime
 def vertex(below: float, top: float, above: float) -> tuple[float, float]:
     """Of the parabola through a summit and its neighbours: how many bins above the summit it lies, and its height."""
-    rise: float = max(top - below, float32(TINY))  # kept apart, or a flat top's sum could round to 0
+    rise = np.maximum(top - below, float32(TINY))  # kept apart, or a flat top's sum could round to 0
     offset = float32(0.5) * (above - below) / (rise + (top - above))
     return offset, top - float32(0.25) * (below - above) * offset
 
