@@ -11,9 +11,19 @@ import math
 import numpy as np
 from numpy import float32, float64
 
-from rtsynth.kernels.analysis.pitch.candidates import EVERY, FINE, MIDDLE, SHORT, SHORTEST, VOTES, WIDE, WINDOWS
+from rtsynth.kernels.analysis.pitch.candidates import (
+    EVERY,
+    FINE,
+    LOOK_BACK,
+    MIDDLE,
+    SHORT,
+    SHORTEST,
+    VOTES,
+    WIDE,
+    WINDOWS,
+)
 from rtsynth.kernels.analysis.pitch.line import SPAN_PERIODS, same_note
-from rtsynth.kernels.analysis.pitch.period import cancel, misfit_at
+from rtsynth.kernels.analysis.pitch.period import cancel, kin_misfits, misfit_at
 from rtsynth.kernels.analysis.pitch.shortlist import HELD, PLACES
 from rtsynth.kernels.analysis.pitch.traces import KINDS, TRACES, fade, recall
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record, smoothing_step
@@ -28,9 +38,9 @@ _BESIDE = tuple(k * 2 ** (side / 18) for k in (1, 2, 3, 4) for side in (-1, 1)) 
 _VIEWS = (
     (SHORTEST, 0, (*range(1, 6), 1 / 2, 3 / 2)),
     (SHORT, 0, (*range(1, 7), 1 / 2, 3 / 2, 5 / 2)),
-    (SHORT, 5, (*range(1, 6),)),
+    (SHORT, LOOK_BACK[SHORT], (*range(1, 6),)),
     (MIDDLE, 0, (*range(1, 9), *_KIN, *_BESIDE[2:6])),
-    (MIDDLE, 6, (*range(1, 7), 1 / 2, 3 / 2)),
+    (MIDDLE, LOOK_BACK[MIDDLE], (*range(1, 7), 1 / 2, 3 / 2)),
     (WIDE, 0, (*range(1, 9), *_KIN[1:], 7 / 2)),
     (FINE, 0, (*range(1, 9), *_KIN, *_BESIDE)),
     (FINE, 6, (*range(1, 7), 1 / 2, 3 / 2)),
@@ -139,13 +149,9 @@ def _check(description: State, bands: State, period: float, misfit: float, out: 
     """Misfits at the period and at those of its kin, in each band, over a short and a long span."""
     short, long = max(SHORT_SPAN, int(SPAN_PERIODS * period)), _long_span(period)
     out[0] = misfit
-    for first, samples, span in (
-        (1, past(bands.plain), short),
-        (5, past(bands.bright), short),
-        (9, past(bands.bright), long),
-    ):
-        out[first], out[first + 1] = misfit_at(samples, period, span), misfit_at(samples, period / 2, span)
-        out[first + 2], out[first + 3] = misfit_at(samples, period / 3, span), misfit_at(samples, 2 * period, span)
+    kin_misfits(past(bands.plain), period, short, out[1:])
+    kin_misfits(past(bands.bright), period, short, out[5:])
+    kin_misfits(past(bands.bright), period, long, out[9:])
     out[13], out[14] = misfit_at(past(bands.wide), period, short), misfit_at(past(bands.wide), period / 2, short)
     without_held = description.without_held[:]
     out[15], out[16] = misfit_at(without_held, period, short), misfit_at(without_held, period, long)
