@@ -30,6 +30,7 @@ _NEEDLESS_PASSES = (
     untyped_passes.LiteralUnroll,
     untyped_passes.LiteralPropagationSubPipelinePass,
     typed_passes.NopythonRewrites,
+    typed_passes.AnnotateTypes,
     typed_passes.DumpParforDiagnostics,
 )
 

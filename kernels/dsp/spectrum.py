@@ -77,14 +77,14 @@ def pick_peaks(spectrum: State, magnitude: Samples, strongest: float) -> None:
     """Keep the lowest summits that stand out."""
     spectrum.peaks = 0
     for index in range(find_summits(spectrum, magnitude, FAINTEST * strongest)):
+        if spectrum.peaks == spectrum.most_peaks:
+            return
         summit = int64(spectrum.summits[index])
         if _protrudes(magnitude, summit):
             offset, amplitude = vertex(magnitude[summit - 1], magnitude[summit], magnitude[summit + 1])
             spectrum.peak_hz[spectrum.peaks] = (summit + offset) * spectrum.bin_hz
             spectrum.peak_amplitude[spectrum.peaks] = amplitude
             spectrum.peaks += 1
-            if spectrum.peaks == spectrum.most_peaks:
-                return
 
 
 @realtime

@@ -68,3 +68,11 @@ def test_spectra_that_were_put_off_are_those_measured_on_time(lowest_hz):
             for window, age in enumerate(candidates.LOOK_BACK):
                 found, expected = (recent.earlier.py_func(state.recent[window], age) for state in (lazy, eager))
                 np.testing.assert_array_equal(found, expected)
+
+
+@pytest.mark.parametrize("most", [0, 1, spectrum.MAX_PEAKS])
+def test_no_more_peaks_are_kept_than_there_is_room_for(most):
+    seen = new(spectrum.SPECTRUM)
+    spectrum.prepare(seen, np.hanning(2048), 48000, 24000, 1, most)
+    call(spectrum.measure, seen, np.random.default_rng(0).standard_normal(2048, np.float32))
+    assert seen.peaks == most
