@@ -22,6 +22,6 @@ def test_each_way_in_sounds_within_a_megabyte_and_the_kernels_and_worklet_are_co
     with web.visitor(steps("violin", 2)[0]) as guest:
         rows = web.fetched(guest).splitlines()[-len(web.WAYS_IN) :]
         site = guest.folder / "site"
-        kernels = site / "data" / json.loads((site / "data" / "manifest.json").read_text())["kernels"]
+        kernels = site / "data" / json.loads((site / "data" / "manifest.json").read_text())["kernels"][0]
         assert {file.stat().st_size for file in (kernels, *site.glob("code/worklet-*"))} <= set(guest.sent_bytes)
     assert all(0 < float(row.split("|")[3]) <= 1 for row in rows)

@@ -10,7 +10,7 @@ const [folder, waste = ""] = argv.slice(2);
 const [RATE_HZ, BLOCK, BLOCKS] = [48000, 128, 20000];
 const manifest = JSON.parse(readFileSync(`${folder}/data/manifest.json`, "utf8"));
 const data = (name) => gunzipSync(readFileSync(`${folder}/data/${name}`));
-const module = new WebAssembly.Module(data(manifest.kernels[0]));
+const module = new WebAssembly.Module(manifest.kernels.map(data).find((code) => WebAssembly.validate(code)));
 
 function processor() {
   let Registered;
