@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -15,7 +16,10 @@ BUILT = Path(__file__).parents[2] / "build" / "web"
 RATE_HZ = 48000
 LEAST_OBJECT_BYTES = 12  # a boxed number. Starting and measuring take some 30 kB, however many blocks follow
 
-pytestmark = pytest.mark.skipif(not (BUILT.exists() and shutil.which("node")), reason="needs `make web` and Node")
+# The project's own. With its optimiser off, the V8 of Node 20 boxes one number a block.
+NODE = shutil.which("node", path=Path(sys.executable).parent)
+
+pytestmark = pytest.mark.skipif(not (BUILT.exists() and NODE), reason="needs `make web` and Node")
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +31,7 @@ def play(tmp_path_factory):
 
     def run(waste=""):
         # Without the optimiser, which would hide an allocation that a cold worklet makes.
-        command = ["node", "--expose-gc", "--no-opt", Path(__file__).with_name("play_worklet.mjs")]
+        command = [NODE, "--expose-gc", "--no-opt", Path(__file__).with_name("play_worklet.mjs")]
         return json.loads(subprocess.check_output([*command, BUILT, waste], cwd=folder))
 
     return run

@@ -42,6 +42,7 @@ EVERY = (1, 1, 2, 4, 4)
 PHASE = (0, 0, 0, 1, 3)
 # The windows before WIDE are measured only for the judge, which reads the newest spectrum and the one of this age.
 LOOK_BACK = (0, 5, RISE_AGE)
+_TIMING = np.array([LOOK_BACK, EVERY[:WIDE], PHASE[:WIDE]])  # indexing a tuple could raise
 
 CANDIDATES = record(
     spectra=(SPECTRUM, WINDOWS),
@@ -103,9 +104,10 @@ def propose(candidates: State, bands: State, is_wanted: bool) -> None:
 def _catch_up(candidates: State, window: int, coarse: Samples) -> None:
     """Measure the spectra that were put off and will be read, from the samples as they then were. The newest last."""
     seen, recent = candidates.spectra[window], candidates.recent[window]
-    for age in (LOOK_BACK[window], 0):
+    look_back, every, phase = _TIMING[0, window], _TIMING[1, window], _TIMING[2, window]
+    for age in (look_back, 0):
         if is_missing(recent, age):
-            hops_ago = age * EVERY[window] + (candidates.hops - PHASE[window]) % EVERY[window]
+            hops_ago = age * every + (candidates.hops - phase) % every
             measure_magnitudes(seen, coarse[hops_ago * HOP // DECIMATION :])
             fill_in(recent, age, seen)
 
