@@ -125,3 +125,17 @@ def test_the_delay_is_shown_with_a_warning_when_it_is_long(visit, output_s, is_t
     )
     tab.listen()
     assert ("Bluetooth" in tab.reads("#delay", f" {round(1000 * output_s) + 13} ms")) == is_too_long
+
+
+def test_firefox_is_never_asked_its_delay_which_can_freeze_it(visit):
+    tab = visit(
+        mocks="""
+        Object.defineProperty(navigator, "userAgent", { value: "Mozilla/5.0 (X11) Gecko/20100101 Firefox/153.0" });
+        window.timesAsked = 0;
+        Object.defineProperty(AudioContext.prototype, "outputLatency", { get: () => ++window.timesAsked });
+        AudioContext.prototype.getOutputTimestamp = () => ++window.timesAsked; // which asks too
+        """
+    )
+    tab.listen()
+    tab.reads("#delay", "cannot be read")
+    assert tab.page.evaluate("timesAsked") == 0

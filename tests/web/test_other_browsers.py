@@ -102,7 +102,7 @@ def test_a_microphone_is_revoiced_at_its_pitch(tab, speakers):
         return all(at > AUDIBLE_DB) and all(at > np.maximum(below, above) + 20)
 
     tab.press("listen")
-    tab.wait_for(lambda: tab.text("note") == "A4", "A4")
+    tab.wait_for(lambda: tab.text("note") == "A4" and abs(int(tab.text("cents").split()[0])) <= 2, "A4 in tune")
     tab.press("headphones-on")
     tab.wait_for(is_revoiced, "the re-voiced note")
 

@@ -11,6 +11,9 @@ const FOR_MUSIC = {
   channelCount: { ideal: MOST_CHANNELS },
   latency: { ideal: 0 },
 };
+// Firefox holds its audio graph's lock while it fetches `outputLatency`. If a block falls due just then, each waits
+// for the other, and the page and its sound stop for good. No feature test can show that, so it goes by name.
+const FREEZES_IF_ASKED_DELAY = navigator.userAgent.includes("Gecko/");
 const NOT_FOUND = "No microphone or interface was found. Plug one in, then press Start listening.";
 const CURES: Record<string, string> = {
   NotAllowedError: "The microphone was refused. Allow it with the icon beside the address, then press Start listening.",
@@ -63,8 +66,9 @@ export class Microphone {
     this.splitter.connect(this.rig.input, channel);
   }
 
-  /** In and out, as far as the browser knows. */
-  delayS(): number {
+  /** In and out, as far as the browser knows, if it is safe to ask. */
+  delayS(): number | undefined {
+    if (FREEZES_IF_ASKED_DELAY) return undefined;
     const { baseLatency, outputLatency = 0 } = this.rig.context as Partial<AudioContext> & { baseLatency: number };
     return (this.settings.latency ?? 0) + baseLatency + outputLatency;
   }

@@ -10,9 +10,17 @@ import { attempt, onPress, say } from "./notice";
 const PLAYABLE_MS = 40; // beyond it, the sound is heard as an echo of the instrument
 const ROOM_TAIL_S = 2; // what was muted, perhaps a howl, rings on in the room after the microphone has closed
 const TOO_LATE = "too long to play by. Use wired headphones, not Bluetooth, or else the plug-in.";
+const DELAY_UNKNOWN = "The delay cannot be read in this browser. Use wired headphones, not Bluetooth.";
 const HEADPHONES = "Put on headphones. Through loudspeakers, the sound comes back into the microphone and howls.";
 const HOWLED = "It was howling, so the sound is muted. Use headphones, or turn the loudspeakers down.";
 const UNPLUGGED = "The microphone was unplugged or switched off. Plug it in, then press Start listening.";
+
+function showDelay(delayS: number | undefined): void {
+  const delayMs = Math.round(1000 * (delayS ?? 0));
+  const report = `The browser reports a delay of ${delayMs} ms${delayMs > PLAYABLE_MS ? `: ${TOO_LATE}` : "."}`;
+  write(part("delay"), delayS === undefined ? DELAY_UNKNOWN : report);
+  part("delay").classList.toggle("warning", delayMs > PLAYABLE_MS);
+}
 
 export class Live implements Feed {
   private readonly devices = find("interface", HTMLSelectElement);
@@ -59,12 +67,7 @@ export class Live implements Feed {
     if (!this.open) return;
     if (howls && !this.hasHowled) this.askFor(HOWLED);
     this.hasHowled = howls;
-    const delayMs = Math.round(1000 * this.open.microphone.delayS());
-    write(
-      part("delay"),
-      `The browser reports a delay of ${delayMs} ms${delayMs > PLAYABLE_MS ? `: ${TOO_LATE}` : "."}`,
-    );
-    part("delay").classList.toggle("warning", delayMs > PLAYABLE_MS);
+    showDelay(this.open.microphone.delayS());
     if (this.takeBeganS === undefined) return;
     const takenS = this.open.rig.context.currentTime - this.takeBeganS;
     write(part("take-time"), clock(takenS));
