@@ -1,24 +1,19 @@
-"""A shorter way through numba for the kernels, of which there are hundreds, although only a few are ever entered.
-
-numba would optimise each one and make machine code of it, together with a copy of all that it calls. Here a kernel
-stays plain LLVM code until an entry point needs it, so the whole engine is optimised and emitted once.
-"""
+"""A shorter way through numba for the kernels, of which there are hundreds, although only a few are ever entered."""
 
 from __future__ import annotations
 
+import gc
 from typing import Any
 
-import llvmlite.binding as llvm
 from numba import _dynfunc
 from numba.core import typed_passes, untyped_passes
-from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import PassManager, register_pass
 
 from rtsynth.kernels.collector import collector_paused
-
-# Inlined, these lose their vectors: the FFT's alone would make everything a sixth dearer.
-OUT_OF_LINE = ("_butterflies",)
+from rtsynth.kernels.inference import RememberingContext
+from rtsynth.kernels.library import PartLibrary
+from rtsynth.kernels.sharing import SharingLower
 
 # For features of Python that no kernel uses, or only for reports.
 _NEEDLESS_PASSES = (
@@ -35,53 +30,20 @@ _NEEDLESS_PASSES = (
 )
 
 
-class _Part(JITCodeLibrary):
-    """One kernel's own code."""
+class _Untold(tuple[Any, ...]):
+    """A kernel's argument types. Each pass would spell them out for a report, with every field of every record."""
 
-    def _optimize_functions(self, module: llvm.ModuleRef) -> None:
-        """Only enough to make it small."""
-        module.data_layout = self._codegen._data_layout
-        passes, builder = llvm.create_new_module_pass_manager(), self._codegen._pass_builder(opt=0)
-        passes.add_sroa_pass()
-        passes.add_simplify_cfg_pass()
-        passes.run(module, builder)
-
-    def finalize(self) -> None:
-        if self.name in OUT_OF_LINE:
-            for function in self.get_defined_functions():
-                function.add_function_attribute("noinline")
-        self._finalized = True
-
-    def get_llvm_str(self) -> str:
-        return str(self._get_module_for_linking())
-
-    def _get_module_for_linking(self) -> llvm.ModuleRef:
-        """With one copy of all that it calls. numba's own helpers come last, as they are linked only if wanted."""
-        libraries = sorted(_reached(self, {}), key=lambda library: not isinstance(library, _Part))
-        whole = self._final_module.clone()
-        for library in libraries[1:]:
-            own = library._final_module if isinstance(library, _Part) else library._get_module_for_linking()
-            whole.link_in(own, preserve=True)
-        for function in whole.functions:
-            if not function.is_declaration and function.linkage == llvm.Linkage.external:
-                function.linkage = "linkonce_odr"
-        return whole
-
-
-def _reached(library: Any, found: dict[Any, None]) -> dict[Any, None]:
-    if library not in found:
-        found[library] = None
-        for callee in library._linking_libraries if isinstance(library, _Part) else ():
-            _reached(callee, found)
-    return found
+    def __str__(self) -> str:
+        return "(...)"
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
 class _PartLowering(typed_passes.NativeLowering):
     _name = "rtsynth_part_lowering"
+    lowering_class = SharingLower
 
     def run_pass(self, state: Any) -> bool:
-        state.library = _Part(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library = PartLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
         state.flags.no_compile = True
         super().run_pass(state)
         # A caller finds a kernel by its Python wrapper, so a part gets one with no code behind it.
@@ -103,5 +65,10 @@ class PartCompiler(CompilerBase):
         return [manager]
 
     def compile_extra(self, function: Any) -> Any:
+        self.state.typingctx = RememberingContext(self.state.typingctx)
+        self.state.args = _Untold(self.state.args)
         with collector_paused():
-            return super().compile_extra(function)
+            compiled = super().compile_extra(function)
+            self.state.clear()
+            gc.collect(0)  # only what this kernel left, while it is still in the processor's cache
+        return compiled
