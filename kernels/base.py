@@ -16,7 +16,7 @@ import numba
 import numpy as np
 from platformdirs import user_cache_path
 
-from rtsynth.kernels.pipeline import PartCompiler
+from rtsynth.kernels.compiler.pipeline import PartCompiler
 
 State = Any  # one NumPy record: `np.record` in Python, a pointer in compiled code
 Samples = Any  # a 1-D float32 array

@@ -11,7 +11,7 @@ from numba.core import event
 
 from rtsynth.kernels.base import cache_folder
 
-ENGINE = "the engine for this computer, which takes about half a minute"
+ENGINE = "the engine for this computer, which takes up to half a minute"
 SHOW = "MIDI out and the score follower, which takes about ten seconds"
 PART = "a part that this command is the first to need, which takes up to ten seconds"
 ENGINE_STEPS = 280  # about this many functions are compiled for it. Its machine code then takes as long again
@@ -27,7 +27,8 @@ class _Announcer(event.Listener):
 
     def on_start(self, started: event.Event) -> None:
         self._depth += 1
-        if not self.announced & ({self._what} if self._what == ENGINE else {self._what, ENGINE, SHOW}):
+        is_covered = self._what != ENGINE and self.announced & {ENGINE, SHOW}  # by the line about a longer wait
+        if self._what not in self.announced and not is_covered:
             self.announced.add(self._what)
             self._has_bar = self._what == ENGINE and sys.stderr.isatty()
             unkept = "It happens at every start until RTSYNTH_CACHE names a folder that can be written."

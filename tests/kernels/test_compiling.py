@@ -114,6 +114,34 @@ def test_a_real_time_kernel_that_allocates_does_not_compile():
         base.realtime(lambda size: np.empty(size).size).compile("int64(int64)")
 
 
+def indexing(grid, at):
+    grid[at, -1] = grid[at][0] + grid[-1, 1:][at] + grid[0, ::2][1]
+    grid[0, :2] = 7
+    return grid[1:][at, -1] + grid[at, -1]
+
+
+@pytest.mark.parametrize("at", [-2, -1, 0, 1])
+def test_a_kernel_indexes_as_numpy_does(at):
+    kernel, grid = base.realtime(indexing), np.arange(12.0).reshape(3, 4)
+    expected = indexing(changed := grid.copy(), at)
+    assert numba.njit(lambda grid, at: kernel(grid, at))(grid, at) == expected
+    np.testing.assert_array_equal(grid, changed)
+
+
+def test_a_kernel_still_checks_its_bounds_when_numba_is_told_to(monkeypatch):
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+    kernel = base.realtime(indexing)
+    with pytest.raises(IndexError):
+        numba.njit(lambda grid: kernel(grid, 3))(np.zeros((9, 4))[:3])
+
+
+def test_a_kernel_is_compiled_once_for_all_the_constants_that_it_is_given():
+    doubled = base.realtime(lambda number: 2 * number)
+    caller = base.realtime(lambda: doubled(1) + doubled(2))
+    assert numba.njit(lambda: caller())() == 6
+    assert len(doubled.overloads) == 1
+
+
 def test_without_a_cache_the_engine_plays_and_says_how_to_get_one(fresh):
     assert fresh["rms"] > 0.05
     (line,) = fresh["stderr"].splitlines()

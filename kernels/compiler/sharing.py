@@ -5,6 +5,7 @@ That is a third of all that it writes, in Python, one instruction at a time. LLV
 
 from __future__ import annotations
 
+import hashlib
 import operator
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
@@ -13,20 +14,20 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.lowering import Lower
 
-from rtsynth.kernels.inference import RememberingContext
-from rtsynth.kernels.library import PartLibrary
+from rtsynth.kernels.compiler.inference import RememberingContext
+from rtsynth.kernels.compiler.library import PartLibrary
 
 Writer = Callable[[ir.IRBuilder, Sequence[ir.Value]], Any]
 
 
 def _is_shared(operation: Any, kinds: Sequence[types.Type]) -> bool:
     """A shared function cannot raise, as filling a slice or a step of zero could."""
-    if operation is operator.getitem:
-        return isinstance(kinds[0], types.Array) and not getattr(kinds[1], "has_step", False)
-    if operation is operator.setitem:
-        indices = kinds[1] if isinstance(kinds[1], types.BaseTuple) else [kinds[1]]
-        is_one_item = all(isinstance(index, types.Integer) for index in indices)
-        return isinstance(kinds[0], types.Array) and is_one_item and len(indices) == kinds[0].ndim
+    if operation in (operator.getitem, operator.setitem) and isinstance(kinds[0], types.Array):
+        indices = list(kinds[1]) if isinstance(kinds[1], types.BaseTuple) else [kinds[1]]
+        numbers = sum(isinstance(index, types.Integer) for index in indices)
+        if operation is operator.setitem:
+            return bool(numbers == kinds[0].ndim)
+        return numbers + indices.count(types.slice2_type) == len(indices)
     return operation == "iternext" and isinstance(kinds[0], types.RangeIteratorType)
 
 
@@ -44,7 +45,8 @@ class _SharingContext:
 
     def get_function(self, operation: Any, signature: Any) -> Writer:
         write: Writer = self._context.get_function(operation, signature)
-        if not _is_shared(getattr(operation, "typing_key", operation), signature.args):
+        meaning = getattr(operation, "typing_key", operation)
+        if self._context.enable_boundscheck or not _is_shared(meaning, signature.args):
             return write
         return lambda builder, values: self._call(builder, (operation, signature), signature.return_type, write, values)
 
@@ -65,14 +67,15 @@ class _SharingContext:
     ) -> ir.Value:
         if key not in self._written:
             form = ir.FunctionType(self._context.get_value_type(result), [value.type for value in values])
-            self._written[key] = self._library_of(form, write), form
+            name = f"shared.{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}"  # the same in every cached file
+            self._written[key] = self._library_of(name, form, write), form
         library, form = self._written[key]
         self._context.add_linking_libs([library])
         return builder.call(cgutils.get_or_insert_function(builder.module, form, library.name), values)
 
-    def _library_of(self, form: ir.FunctionType, write: Writer) -> PartLibrary:
-        library = PartLibrary(self._context.codegen(), f"shared.{len(self._written)}")
-        function = ir.Function(self._context.create_module(library.name), form, library.name)
+    def _library_of(self, name: str, form: ir.FunctionType, write: Writer) -> PartLibrary:
+        library = PartLibrary(self._context.codegen(), name)
+        function = ir.Function(self._context.create_module(name), form, name)
         function.attributes.add("alwaysinline")
         builder = ir.IRBuilder(function.append_basic_block())
         builder.ret(write(builder, function.args) or self._context.get_dummy_value())

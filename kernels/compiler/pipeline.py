@@ -11,9 +11,9 @@ from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import PassManager, register_pass
 
 from rtsynth.kernels.collector import collector_paused
-from rtsynth.kernels.inference import RememberingContext
-from rtsynth.kernels.library import PartLibrary
-from rtsynth.kernels.sharing import SharingLower
+from rtsynth.kernels.compiler.inference import RememberingContext
+from rtsynth.kernels.compiler.library import PartLibrary
+from rtsynth.kernels.compiler.sharing import SharingLower
 
 # For features of Python that no kernel uses, or only for reports.
 _NEEDLESS_PASSES = (
