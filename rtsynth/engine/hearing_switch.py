@@ -16,14 +16,18 @@ if TYPE_CHECKING:
     from rtsynth.engine.processor import Processor
 
 
+def load_handover() -> None:
+    with announcing_compilation():
+        handover.borrow(np.zeros(1, np.int64))
+        handover.give_back(np.zeros(1, np.int64))
+
+
 class HearingSwitch:
     """For one thread. Make it before the stream starts: it loads compiled code."""
 
     def __init__(self, processor: Processor) -> None:
         self._processor, self._is_borrowing = processor, False
-        with announcing_compilation():
-            handover.borrow(np.zeros(1, np.int64))
-            handover.give_back(np.zeros(1, np.int64))
+        load_handover()
 
     def follow(self, source_name: str, voices: int) -> None:
         """Call again and again: a change needs the engine to run a hop first. It never waits for that."""

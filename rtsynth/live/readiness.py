@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from rtsynth.engine.compiling import SHOW, announcing_compilation
-from rtsynth.kernels import handover
+from rtsynth.engine.hearing_switch import load_handover
 from rtsynth.midi.mpe import Encoder
 from rtsynth.score.follower_belief import Belief
 
@@ -15,6 +15,4 @@ def ready_for_a_show() -> None:
     with announcing_compilation(SHOW):
         Encoder()
         Belief(np.ones(2), np.zeros((0, 2), np.int64))
-        stage = np.zeros(1, np.int64)
-        handover.borrow(stage)
-        handover.give_back(stage)
+        load_handover()

@@ -13,7 +13,7 @@ from scipy.signal import resample_poly
 from rtsynth.hindsight import features
 from rtsynth.hindsight.lines import lines_in
 from rtsynth.hindsight.network import MODEL_PATH, judge
-from training.hindsight.examples import NEAR_SEMITONES, example
+from training.hindsight.examples import NEAR_SEMITONES, example, labelled_notes
 from training.hindsight.network import Network, fitting
 from training.material import ensembles
 from training.material.ensembles import Mixture
@@ -39,7 +39,7 @@ def f_measure(mixtures: list[Mixture], model: Mapping[str, np.ndarray]) -> float
     """Of frames, in per cent. A unison counts once."""
     right = total = 0.0
     for mixture in mixtures:
-        notes = np.sort(example(mixture).notes)
+        notes = np.sort(labelled_notes(mixture))
         notes *= np.diff(notes, prepend=0) > NEAR_SEMITONES
         played = judge(resample_poly(mixture.audio, features.RATE_HZ, RATE_HZ), model).played[: len(notes)]
         lines = lines_in(played, max(2, mixture.f0_hz.any(axis=0).sum()))

@@ -29,11 +29,16 @@ class Example(NamedTuple):
 
 def example(mixture: Mixture) -> Example:
     bands = features.bands(resample_poly(mixture.audio, features.RATE_HZ, RATE_HZ))[:-1]
-    f0_hz = mixture.f0_hz[:: round(1000 * HOP_S)][: len(bands)]
+    return Example(bands.astype(np.float16), labelled_notes(mixture)[: len(bands)], mixture.kind not in UNLED)
+
+
+def labelled_notes(mixture: Mixture) -> np.ndarray:
+    """[frame, player], from the highest player down; 0 in a rest."""
+    f0_hz = mixture.f0_hz[:: round(1000 * HOP_S)]
     notes = np.pad(np.where(f0_hz > 0, hz_to_note(f0_hz.clip(1)), 0), ((0, 0), (0, MOST_VOICES - f0_hz.shape[1])))
     heights = notes.sum(axis=0) / np.maximum((notes > 0).sum(axis=0), LEAST_TOP_SHARE * len(notes))
     order = np.arange(MOST_VOICES) if mixture.kind == "solo" else np.argsort(-heights)
-    return Example(bands.astype(np.float16), notes[:, order].astype(np.float32), mixture.kind not in UNLED)
+    return notes[:, order].astype(np.float32)
 
 
 def shown(one: Example, frames: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
