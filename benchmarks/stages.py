@@ -21,7 +21,7 @@ from rtsynth.kernels.analysis.pitch.tracker import listen, pitch_hz
 from rtsynth.kernels.base import entry, realtime
 from rtsynth.kernels.controls import GATE_DB, INPUT_GAIN
 from rtsynth.kernels.dsp.history import past
-from rtsynth.kernels.engine import ENGINE, _sound, leaving
+from rtsynth.kernels.engine import ENGINE, _sound, admit, leave
 from rtsynth.kernels.lockfree.atomics import record_at
 from rtsynth.kernels.sizes import HOP
 
@@ -72,9 +72,8 @@ def _time_hops(address: int, sound: Samples, out: Samples, times_ns: Values) -> 
     line, shortlist = tracker.line, tracker.shortlist
     for hop in range(len(times_ns)):
         laps, start = times_ns[hop], now_ns()
-        for n in range(HOP):
-            path.heard[n] = sound[hop * HOP + n]
-            out[hop * HOP + n] = leaving(path, n)[0]
+        admit(sound[hop * HOP : (hop + 1) * HOP], path.heard[:])
+        leave(path, 0, out[hop * HOP : (hop + 1) * HOP], path.side[:HOP])
         start = _lap(laps, 0, start)
         take_input(analysis, path.heard[:HOP], control[INPUT_GAIN])
         start = _lap(laps, 1, start)

@@ -13,7 +13,7 @@ from rtsynth.kernels.analysis.analyser import ANALYSIS, KNOWLEDGE, analyse
 from rtsynth.kernels.arranging.arranger import ARRANGER, arrange
 from rtsynth.kernels.arranging.inbox import INBOX, deliver
 from rtsynth.kernels.arranging.keys import KEYS
-from rtsynth.kernels.arranging.register import octaves_into_range
+from rtsynth.kernels.arranging.register import RANGE, octaves_into_range
 from rtsynth.kernels.base import Samples, State, entry, realtime, record
 from rtsynth.kernels.controls import CONTROLS, FREEZE, GATE_DB, INPUT_GAIN, KEYBOARD, REGISTER, glide
 from rtsynth.kernels.dsp.vectors import copy
@@ -23,7 +23,7 @@ from rtsynth.kernels.lockfree.atomics import record_at
 from rtsynth.kernels.lockfree.rings import NO_SLOT, collect, free_slot, mailbox_of, publish, ring_of
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP
 from rtsynth.kernels.synthesis import limiter, mixer, synth
-from rtsynth.kernels.synthesis.limiter import LIMITER, headroom
+from rtsynth.kernels.synthesis.limiter import LIMITER, limit
 from rtsynth.kernels.synthesis.mixer import MIXER, hush, mix
 from rtsynth.kernels.synthesis.synth import SYNTH, change_preset, synthesise, take
 from rtsynth.kernels.synthesis.table import TABLE
@@ -38,6 +38,7 @@ SIGNAL_PATH = record(
     to_play=(float32, MAX_HOP),
     side=(float32, MAX_HOP),
     arranger=ARRANGER,
+    range=RANGE,
     synth=SYNTH,
     mixer=MIXER,
     frame=FRAME,
@@ -75,10 +76,12 @@ def process(address: int, block: Samples, out: Samples, side: Samples) -> None:
     """Re-voice `block` into `out`, with the ENGINE at `address`. Left is out + side, and right is out - side."""
     engine = record_at(address, ENGINE)
     path = engine.path
-    for n in range(block.size):
-        path.heard[path.filled] = block[n] if abs(block[n]) <= LARGEST_INPUT else 0.0
-        out[n], side[n] = leaving(path, path.filled)
-        path.filled += 1
+    done = 0
+    while done < block.size:
+        end = min(block.size, done + path.hop_samples - path.filled)
+        admit(block[done:end], path.heard[path.filled :])
+        leave(path, path.filled, out[done:end], side[done:end])
+        path.filled, done = path.filled + end - done, end
         if path.filled == path.hop_samples:
             path.filled = 0
             _hop(engine)
@@ -90,18 +93,30 @@ def play(address: int, frames: Samples, heard: Samples, out: Samples, side: Samp
     engine = record_at(address, ENGINE)
     path = engine.path
     for index in range(frames.size):
-        copy(heard[index * path.hop_samples :][: path.hop_samples], path.heard[:])
+        start, end = index * path.hop_samples, (index + 1) * path.hop_samples
+        copy(heard[start:end], path.heard[:])
         _sound(engine, frames[index])
-        for n in range(path.hop_samples):
-            at = index * path.hop_samples + n
-            out[at], side[at] = leaving(path, n)
+        leave(path, 0, out[start:end], side[start:end])
 
 
 @realtime
-def leaving(path: State, n: int) -> tuple[float, float]:
-    """Sample `n` of the hop, limited so that neither left nor right is too loud."""
-    gain = headroom(path.limiter, abs(path.to_play[n]) + abs(path.side[n]))
-    return gain * path.to_play[n], gain * path.side[n]
+def leave(path: State, first: int, out: Samples, side: Samples) -> None:
+    """Fill `out` and `side` with the hop from sample `first` on, limited so that neither left nor right is too loud."""
+    copy(path.to_play[first : first + out.size], out)
+    copy(path.side[first : first + out.size], side)
+    limit(path.limiter, out, side)
+
+
+@realtime
+def take_new_preset(path: State) -> None:
+    change_preset(path.synth)
+    path.range.is_known = False
+
+
+@realtime
+def admit(block: Samples, heard: Samples) -> None:
+    for n in range(block.size):
+        heard[n] = block[n] if abs(block[n]) <= LARGEST_INPUT else float32(0.0)
 
 
 @realtime
@@ -124,7 +139,7 @@ def _sound(engine: State, frame: State) -> None:
     path, hop = engine.path, engine.path.to_play[: engine.path.hop_samples]
     glide(engine.controls)
     if collect(engine.tables):
-        change_preset(path.synth)
+        take_new_preset(path)
     table, control, line = (
         engine.tables.slots[engine.tables.reading],
         engine.controls.value[:],
@@ -132,7 +147,7 @@ def _sound(engine: State, frame: State) -> None:
     )
     take(path.synth, frame, control[FREEZE] > 0.5)
     deliver(engine.inbox, engine.keys, int(control[KEYBOARD]))
-    octaves = octaves_into_range(table, line.rate_hz / line.longest_period) if control[REGISTER] else 0
+    octaves = octaves_into_range(path.range, table, line.rate_hz / line.longest_period) if control[REGISTER] else 0
     arrange(path.arranger, path.synth.frame, engine.keys, control, octaves, engine.reference_hz)
     spread = path.synth.side[: synthesise(path.synth, path.arranger.parts, table, control, hop)]
     hush(path.mixer, engine.controls.silences, note_count(frame), path.arranger.held_keys > 0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from numpy import float32, float64, int32
 
 from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.dsp.vectors import copy
 from rtsynth.kernels.sizes import MAX_VOICES, TRACKED_PARTIALS
 
 FRAME = record(
@@ -30,8 +31,7 @@ def copy_frame(source: State, target: State) -> None:
     for voice in range(MAX_VOICES):
         target.f0_hz[voice], target.level[voice] = source.f0_hz[voice], source.level[voice]
         target.note[voice] = source.note[voice]
-        for k in range(TRACKED_PARTIALS):
-            target.partials[voice, k] = source.partials[voice, k]
+        copy(source.partials[voice], target.partials[voice])
 
 
 @realtime

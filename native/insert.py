@@ -19,16 +19,16 @@ from rtsynth.engine.controls import CONTROLS
 from rtsynth.kernels import controls
 from rtsynth.kernels.arranging import keys
 from rtsynth.kernels.base import Kernel, Samples, State, realtime, record
-from rtsynth.kernels.dsp.vectors import copy
-from rtsynth.kernels.engine import ENGINE, process
+from rtsynth.kernels.dsp.vectors import copy, largest
+from rtsynth.kernels.engine import ENGINE, process, take_new_preset
 from rtsynth.kernels.frame import FRAME, copy_frame, note_count
 from rtsynth.kernels.handover import HOLD_HOPS, SETTLING_HOPS
 from rtsynth.kernels.lockfree.atomics import record_at
+from rtsynth.kernels.lockfree.rings import shut
 from rtsynth.kernels.notes.channel import OUTBOX, send
 from rtsynth.kernels.notes.mpe import MPE, encode, release
 from rtsynth.kernels.notes.protocol import SET_UP_AGAIN_S, zone_setup
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP
-from rtsynth.kernels.synthesis.synth import change_preset
 
 FADE_S = 0.02  # into and out of bypass, and between the inputs
 SET_UP_AGAIN_HOPS = round(SET_UP_AGAIN_S * HOP_RATE_HZ)
@@ -136,7 +136,7 @@ def _obey(insert: State) -> None:
         copy_frame(insert.no_frame, engine.path.frame)
         engine.path.synth.held_hops = HOLD_HOPS
     if desk.has_new_preset:
-        change_preset(engine.path.synth)
+        take_new_preset(engine.path)
     desk.has_new_engine = desk.has_new_analysis = desk.has_new_preset = False
 
 
@@ -148,6 +148,7 @@ def _start(insert: State) -> None:
     insert.right_share, insert.bypass_share = _RIGHT_SHARES[int(asked[INPUT])], asked[BYPASS]
     insert.set_up_in_hops, insert.guarded_gain = 0, 1.0
     release(insert.mpe, insert.desk.outbox)
+    shut(insert.engine.frames)  # nothing reads them here, and each would touch memory that is not in any cache
 
 
 @realtime
@@ -159,18 +160,21 @@ def _shorten_hold(path: State) -> None:
 @realtime
 def _scrub(samples: Samples) -> None:
     for n in range(samples.size):
-        samples[n] = samples[n] if abs(samples[n]) < math.inf else 0.0
+        samples[n] = samples[n] if abs(samples[n]) < float32(math.inf) else float32(0.0)
 
 
 @realtime
 def _listen(insert: State, left: Samples, right: Samples) -> None:
     wanted, step = _RIGHT_SHARES[int(insert.desk.asked[INPUT])], 1.0 / (FADE_S * insert.engine.path.rate_hz)
-    share, peak = insert.right_share, insert.input_peak
-    for n in range(left.size):
-        share = _toward(share, wanted, step)
-        insert.heard[n] = _blend(left[n], right[n], share)
-        peak = max(peak, abs(insert.heard[n]))
-    insert.right_share, insert.input_peak = share, peak
+    share, heard = insert.right_share, insert.heard[: left.size]
+    if share == wanted:  # as it nearly always is, and then the loop vectorises
+        for n in range(left.size):
+            heard[n] = _blend(left[n], right[n], wanted)
+    else:
+        for n in range(left.size):
+            share = _toward(share, wanted, step)
+            heard[n] = _blend(left[n], right[n], share)
+    insert.right_share, insert.input_peak = share, max(insert.input_peak, largest(heard))
 
 
 @realtime
@@ -178,15 +182,18 @@ def _speak(insert: State, left: Samples, right: Samples) -> None:
     """The engine listens on in bypass, so it comes back in the middle of a note, with no stale tail."""
     wanted, step = insert.desk.asked[BYPASS], 1.0 / (FADE_S * insert.engine.path.rate_hz)
     share, gain, allowed = insert.bypass_share, insert.guarded_gain, howl.allowed_gain(insert.guard)
-    peak = insert.output_peak
-    for n in range(left.size):
-        share, gain = _toward(share, wanted, step), _toward(gain, allowed, step)
-        left[n] = gain * _blend(insert.middle[n] + insert.side[n], left[n], share)
-        right[n] = gain * _blend(insert.middle[n] - insert.side[n], right[n], share)
-        peak = max(peak, abs(left[n]), abs(right[n]))
-    insert.bypass_share, insert.guarded_gain, insert.output_peak = share, gain, peak
+    if share == wanted == 0.0 and gain == allowed == 1.0:
+        for n in range(left.size):
+            left[n], right[n] = insert.middle[n] + insert.side[n], insert.middle[n] - insert.side[n]
+    else:
+        for n in range(left.size):
+            share, gain = _toward(share, wanted, step), _toward(gain, allowed, step)
+            left[n] = gain * _blend(insert.middle[n] + insert.side[n], left[n], share)
+            right[n] = gain * _blend(insert.middle[n] - insert.side[n], right[n], share)
     _scrub(left)
     _scrub(right)
+    insert.bypass_share, insert.guarded_gain = share, gain
+    insert.output_peak = max(insert.output_peak, largest(left), largest(right))
 
 
 @realtime

@@ -12,7 +12,7 @@ import math
 from numpy import float32, float64, int64
 
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record
-from rtsynth.kernels.dsp.powers import exp2, log2
+from rtsynth.kernels.dsp.powers import DB_PER_DOUBLING, decibels, exp2
 from rtsynth.kernels.dsp.spectrum import MOST_SUMMITS, find_summits, vertex
 from rtsynth.kernels.dsp.vectors import energy, largest
 from rtsynth.kernels.sizes import TRACKED_PARTIALS
@@ -32,7 +32,6 @@ _LEAST_REACH_BINS = 1.5
 LEAST_SHARE = 0.25  # of the power: a voice that has a pitch is never turned down by more than 6 dB
 SHARE_STEP = 0.3
 _SILENT_DB = -140.0
-_DB_PER_DOUBLING = 20.0 * math.log10(2.0)
 _MOST_SQUARES = -2.0 * math.log(TINY)  # of spreads: a peak further off than this is no less likely
 _HALVINGS_PER_SQUARE = 0.5 / math.log(2.0)
 
@@ -87,7 +86,7 @@ def follow_partials(partials: State, spectrum: State, f0_hz: float, in_chord: bo
             _coast(track, largest(magnitude[first_bin:end_bin]))
         amplitudes[k] = track.level_db
     for k in range(TRACKED_PARTIALS):
-        amplitudes[k] = exp2(amplitudes[k] / float32(_DB_PER_DOUBLING)) if k < count else float32(0.0)
+        amplitudes[k] = exp2(amplitudes[k] / float32(DB_PER_DOUBLING)) if k < count else float32(0.0)
     power = energy(amplitudes[:TRACKED_PARTIALS]) + TINY
     for k in range(TRACKED_PARTIALS):
         amplitudes[k] *= float32(1.0 / math.sqrt(power))
@@ -110,12 +109,7 @@ def _measure_peaks(peaks: State, magnitude: Samples, summits: Samples) -> None:
         peaks.below[n], peaks.top[n], peaks.above[n] = near[0], near[1], near[2]
     for n in range(summits.size):
         offset, amplitude = vertex(peaks.below[n], peaks.top[n], peaks.above[n])
-        peaks.offset[n], peaks.level_db[n] = offset, _decibels(amplitude)
-
-
-@realtime
-def _decibels(amplitude: float) -> float:
-    return float32(_DB_PER_DOUBLING) * log2(max(amplitude, float32(TINY)))
+        peaks.offset[n], peaks.level_db[n] = offset, decibels(amplitude)
 
 
 @realtime
@@ -140,7 +134,7 @@ def _advance(track: State, peaks: State, summits: Samples, first: int, place: fl
 
 @realtime
 def _coast(track: State, strongest: float) -> None:
-    track.level_db = max(min(track.level_db - COAST_DB, _decibels(strongest)), _SILENT_DB)
+    track.level_db = max(min(track.level_db - COAST_DB, decibels(strongest)), _SILENT_DB)
     track.sustained *= STAYS_SUSTAINED
 
 

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import math
 
-from rtsynth.kernels.base import TINY, State, realtime
+from numpy import bool_, int64
+
+from rtsynth.kernels.base import TINY, State, realtime, record
 from rtsynth.kernels.sizes import A4_HZ, A4_NOTE, KEPT_PARTIALS, TABLE_LOWEST_NOTE, TABLE_NOTES
 
 SLACK_SEMITONES = 1.3  # a source's range starts this far under its lowest note
@@ -18,11 +20,16 @@ MOST_OCTAVES = 4
 _ORDINARY = 1
 _SAME = 1e-5  # well over float32's rounding
 
+RANGE = record(low=int64, high=int64, is_known=bool_)  # the playing preset's, in MIDI notes
+
 
 @realtime
-def octaves_into_range(table: State, lowest_hz: float) -> int:
+def octaves_into_range(kept: State, table: State, lowest_hz: float) -> int:
     """0 for a preset of one row, which has no range."""
-    low, high = measured_range(table)
+    if not kept.is_known:
+        kept.low, kept.high = measured_range(table)
+        kept.is_known = True
+    low, high = kept.low, kept.high
     first = A4_NOTE + 12.0 * math.log2(lowest_hz / A4_HZ) + SLACK_SEMITONES
     best, best_fit = 0, -math.inf
     for octaves in range(-MOST_OCTAVES, MOST_OCTAVES + 1):

@@ -31,12 +31,22 @@ def comb(state: State, target: State, step: float, hop: Samples) -> None:
     )
     now_gap, late_gap, back_gap = ramps * (gains.now - now), ramps * (gains.late - late), ramps * (gains.back - back)
     old, new = state.line[state.position :], state.line[state.position + state.delay :]
-    for n in range(hop.size):
-        left = float32(hop.size - 1 - n) / float32(hop.size)
-        new[n] = hop[n] + (back + left * back_gap) * old[n] + _TRACE
-        hop[n] = (now + left * now_gap) * new[n] + (late + left * late_gap) * old[n]
+    if now_gap or late_gap or back_gap:
+        for n in range(hop.size):
+            left = float32(hop.size - 1 - n) / float32(hop.size)
+            new[n], hop[n] = _step(hop[n], old[n], now + left * now_gap, late + left * late_gap, back + left * back_gap)
+    else:
+        for n in range(hop.size):
+            new[n], hop[n] = _step(hop[n], old[n], now, late, back)
     gains.now, gains.late, gains.back = now, late, back
     state.position += hop.size
+
+
+@realtime
+def _step(sample: float, old: float, now: float, late: float, back: float) -> tuple[float, float]:
+    """What enters the line, and what leaves the filter."""
+    new = sample + back * old + _TRACE
+    return new, now * new + late * old
 
 
 @realtime

@@ -8,6 +8,7 @@ from __future__ import annotations
 from numpy import float32, int64
 
 from rtsynth.kernels.base import Samples, State, realtime, record, view
+from rtsynth.kernels.dsp.vectors import copy
 
 LENGTH = 8192  # holds the longest window; a multiple of the hop, so that a hop never straddles the wrap
 
@@ -18,10 +19,8 @@ HISTORY = record(samples=(float32, 2 * LENGTH), newest=int64)
 def append(history: State, hop: Samples) -> None:
     """Add one hop, given newest first."""
     history.newest = (history.newest - hop.size) % LENGTH
-    first, second = history.samples[history.newest :], history.samples[history.newest + LENGTH :]
-    for n in range(hop.size):
-        first[n] = hop[n]
-        second[n] = hop[n]
+    copy(hop, history.samples[history.newest :])
+    copy(hop, history.samples[history.newest + LENGTH :])
 
 
 @view

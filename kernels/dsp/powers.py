@@ -10,9 +10,10 @@ import math
 import numpy as np
 from numpy import float32, int32
 
-from rtsynth.kernels.base import realtime
+from rtsynth.kernels.base import TINY, realtime
 
 LEAST_EXPONENT = -126  # of a float32 that is not denormal
+DB_PER_DOUBLING = 20.0 * math.log10(2.0)
 _MANTISSA_BITS = 23
 _ROOT_HALF_BITS = int(float32(math.sqrt(0.5)).view(int32))
 _LOG_SERIES = tuple(float32(2 / (n * math.log(2))) for n in (1, 3, 5, 7))  # of the inverse hyperbolic tangent
@@ -29,6 +30,11 @@ def log2(value: float) -> float:
     a, b, c, d = _LOG_SERIES
     square = x * x
     return float32(int32(exponent)) + x * (a + square * (b + square * (c + square * d)))
+
+
+@realtime
+def decibels(amplitude: float) -> float:
+    return float32(DB_PER_DOUBLING) * log2(max(amplitude, float32(TINY)))
 
 
 @realtime

@@ -30,11 +30,11 @@ def energy(samples: Samples) -> float:
 
 
 @realtime
-def largest(magnitudes: Samples) -> float:
-    """Of values that are not negative, whose bits sort as whole numbers do. Only that maximum vectorises."""
+def largest(samples: Samples) -> float:
+    """The largest magnitude. The bits of those sort as whole numbers do, and only that maximum vectorises."""
     most = int32(0)
-    for n in range(magnitudes.size):
-        most = max(most, float32(magnitudes[n]).view(int32))
+    for n in range(samples.size):
+        most = max(most, float32(abs(samples[n])).view(int32))
     return int32(most).view(float32)
 
 
@@ -47,6 +47,8 @@ def add(source: Samples, target: Samples) -> None:
 @realtime
 def ramp(samples: Samples, first: float, last: float) -> None:
     """Multiply by a gain that moves on from `first` and ends on `last`."""
+    if first == last == 1.0:
+        return
     start, step = float32(first), float32((last - first) / samples.size)
     for n in range(samples.size):
         samples[n] *= start + step * float32(n + 1)

@@ -37,6 +37,12 @@ def publish(ring: State) -> None:
     store_release(ring.written, ring.written[0] + 1)
 
 
+@realtime
+def shut(ring: State) -> None:
+    """Make a ring that has no consumer look full."""
+    ring.read[0] = ring.written[0] - ring["items"].size
+
+
 def drain(ring: State) -> np.ndarray:
     """Python's side: copy out, oldest first, all that the audio thread has published."""
     first, end = int(ring["read"][0]), _load(ring["written"])

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from numpy import float64
 
-from rtsynth.kernels.base import State, realtime, record, smoothing_step
+from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
+from rtsynth.kernels.dsp.vectors import largest
 
 CEILING = 0.98  # converters overshoot between samples
 RELEASE_MS = 80.0  # over two periods of a bass's lowest note, so that the gain does not follow the waveform
@@ -17,7 +18,17 @@ def prepare(limiter: State, rate_hz: float) -> None:
 
 
 @realtime
-def headroom(limiter: State, peak: float) -> float:
+def limit(limiter: State, middle: Samples, side: Samples) -> None:
+    """Hold their sum and their difference under the ceiling, in place. Mostly there is nothing to do."""
+    if limiter.peak <= CEILING and largest(middle) + largest(side) <= CEILING:
+        return
+    for n in range(middle.size):
+        gain = _headroom(limiter, abs(middle[n]) + abs(side[n]))
+        middle[n], side[n] = gain * middle[n], gain * side[n]
+
+
+@realtime
+def _headroom(limiter: State, peak: float) -> float:
     """The gain for the next sample, which reaches `peak` in its loudest channel."""
     limiter.peak = max(limiter.peak * limiter.release, peak, CEILING)
     return CEILING / limiter.peak if limiter.peak > CEILING else 1.0
@@ -25,4 +36,4 @@ def headroom(limiter: State, peak: float) -> float:
 
 @realtime
 def limited(limiter: State, sample: float) -> float:
-    return sample * headroom(limiter, abs(sample))
+    return sample * _headroom(limiter, abs(sample))

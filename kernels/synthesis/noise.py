@@ -12,7 +12,7 @@ from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP, NOISE_TAPS
 RELEASE_MS = 5.0  # overlaps the partials' entry, so the hand-over leaves no hole
 FILTER_MS = 15.0  # a new preset's filter fades in
 SILENT = 1e-6
-TOGETHER = 4  # samples filtered in one loop; MAX_HOP is a multiple
+APART = 16  # samples: the widest vector. MAX_HOP is a multiple of twice this
 _RELEASE_STEP = smoothing_step(RELEASE_MS, HOP_RATE_HZ)
 _FILTER_STEP = float32(smoothing_step(FILTER_MS, HOP_RATE_HZ))
 _TRACE = float32(1e-12)  # keeps a tap that fades to nothing out of denormals
@@ -21,7 +21,7 @@ _UNIT_RMS = float32(math.sqrt(12.0) / 2**32)
 
 NOISE = record(
     white=(float32, NOISE_TAPS + MAX_HOP),
-    taps=(float32, NOISE_TAPS),
+    taps=(float32, APART + NOISE_TAPS + APART),  # with zeros at each end
     filtered=(float32, MAX_HOP),
     seed=uint64,
     level=float64,
@@ -39,7 +39,7 @@ def add_noise(noise: State, taps: Samples, level: float, out: Samples) -> None:
         return
     if level > 0.0:  # noise that is dying away keeps its colour: a preset without noise has none to give it
         for tap in range(NOISE_TAPS):
-            noise.taps[tap] += step * (taps[tap] + _TRACE - noise.taps[tap])
+            noise.taps[APART + tap] += step * (taps[tap] + _TRACE - noise.taps[APART + tap])
     _refill(noise, out.size)
     _filter(noise, out.size)
     first, rise = float32(before), float32((noise.level - before) / out.size)
@@ -49,14 +49,22 @@ def add_noise(noise: State, taps: Samples, level: float, out: Samples) -> None:
 
 @realtime
 def _filter(noise: State, count: int) -> None:
-    """Newest first, as `white` is. Several samples share each load of a tap, so it may make a few too many."""
-    for group in range((count + TOGETHER - 1) // TOGETHER):
-        white, out = noise.white[group * TOGETHER :], noise.filtered[group * TOGETHER :]
-        a = b = c = d = float32(0.0)
-        for n in range(NOISE_TAPS):
-            tap = noise.taps[n]
-            a, b, c, d = a + tap * white[n], b + tap * white[n + 1], c + tap * white[n + 2], d + tap * white[n + 3]
-        out[0], out[1], out[2], out[3] = a, b, c, d
+    """Newest first, as `white` is. It may make a few too many.
+
+    Each loop makes eight samples from six loads: four neighbours share a tap, and two that are APART share the noise.
+    """
+    for block in range((count + 2 * APART - 1) // (2 * APART)):
+        for group in range(APART // 4):
+            first = 2 * APART * block + 4 * group
+            white, out, far_out = noise.white[first:], noise.filtered[first:], noise.filtered[first + APART :]
+            a = b = c = d = e = f = g = h = float32(0.0)
+            for n in range(NOISE_TAPS + APART):
+                tap, far = noise.taps[n + APART], noise.taps[n]
+                w, x, y, z = white[n], white[n + 1], white[n + 2], white[n + 3]
+                a, b, c, d = a + tap * w, b + tap * x, c + tap * y, d + tap * z
+                e, f, g, h = e + far * w, f + far * x, g + far * y, h + far * z
+            out[0], out[1], out[2], out[3] = a, b, c, d
+            far_out[0], far_out[1], far_out[2], far_out[3] = e, f, g, h
 
 
 @realtime

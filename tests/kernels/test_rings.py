@@ -103,3 +103,11 @@ def test_a_mailbox_across_two_threads_never_shows_a_torn_or_older_item():
             last, faults = consumer.result()
             assert faults == 0
     assert watch(mailbox, last, 1) == (number, 0)
+
+
+def test_a_shut_ring_takes_nothing_more():
+    ring = new(RING)
+    offer(ring, 1, 3)
+    call(rings.shut, ring)
+    offer(ring, 4, 5)
+    assert (ring.written[0], ring.lost) == (3, 5)

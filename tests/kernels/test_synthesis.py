@@ -1,12 +1,12 @@
-"""The oscillator bank and the limiter."""
+"""The oscillator bank, the noise and the limiter."""
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rtsynth.kernels.sizes import HOP, HOP_RATE_HZ, MAX_PARTIALS
-from rtsynth.kernels.synthesis import bank, limiter
+from rtsynth.kernels.sizes import HOP, HOP_RATE_HZ, MAX_HOP, MAX_PARTIALS, NOISE_TAPS
+from rtsynth.kernels.synthesis import bank, limiter, noise
 from tests.rigs.kernels import call, floats, new, rms
 
 RATE_HZ = 48000
@@ -72,6 +72,27 @@ def test_nothing_passes_the_ceiling(samples):
 def test_the_limiter_leaves_sound_under_the_ceiling_alone():
     samples = 0.97 * np.sin(np.arange(1000) / 10)
     np.testing.assert_array_equal(limited(samples), samples)
+
+
+@given(
+    st.lists(st.tuples(st.floats(-1.5, 1.5, width=32), st.floats(-0.5, 0.5, width=32)), min_size=1), st.integers(1, 9)
+)
+def test_a_pair_is_limited_as_its_louder_channel_would_be_in_blocks_of_any_size(pairs, size):
+    middle, side = np.ascontiguousarray(floats(pairs).T)
+    expected = limited(np.abs(middle) + np.abs(side))
+    limiter.prepare(state := new(limiter.LIMITER), RATE_HZ)
+    for start in range(0, middle.size, size):
+        call(limiter.limit, state, middle[start : start + size], side[start : start + size])
+    np.testing.assert_allclose(np.abs(middle) + np.abs(side), expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("count", [1, 11, 32, 59, 64, MAX_HOP])
+def test_the_noise_filter_is_a_plain_convolution_at_any_hop(count):
+    state, rng = new(noise.NOISE), np.random.default_rng(count)
+    taps, white = rng.standard_normal(NOISE_TAPS), rng.standard_normal(state.white.size)
+    state.taps[noise.APART : -noise.APART], state.white[:] = taps, white
+    call(noise._filter, state, count)
+    np.testing.assert_allclose(state.filtered[:count], np.correlate(white, taps)[:count], atol=1e-3)
 
 
 def test_the_limiter_recovers_gradually_and_fully():

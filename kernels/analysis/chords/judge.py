@@ -14,6 +14,7 @@ from numpy import float32
 from rtsynth.kernels.analysis.chords.candidates import LONG, SHORT, nearest_peak
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record
 from rtsynth.kernels.dsp.layers import dense, dot
+from rtsynth.kernels.dsp.powers import decibels
 from rtsynth.kernels.dsp.recent import earlier
 
 _SEMITONE = 2 ** (1 / 12)
@@ -68,7 +69,8 @@ def describe(found: State, hz: float, features: Samples) -> None:
     for index in range(len(AGES)):
         magnitude, out = earlier(found.recent, AGES[index]), features[2 * _IN_EACH + index * _EARLIER_PARTIALS :]
         for k in range(_EARLIER_PARTIALS):
-            out[k] = _height(_near(short, magnitude, (k + 1) * hz) / strongest)
+            out[k] = _near(short, magnitude, (k + 1) * hz)
+    _to_heights(features[2 * _IN_EACH : -4], strongest)
     features[-4], features[-3] = math.log2(hz / _MIDDLE_HZ) / 2.0, _height(long.strongest / strongest)
     features[-2], features[-1] = _height(math.sqrt(short.power) / strongest), 2.0 * long.peaks / long.peak_hz.size - 1.0
 
@@ -76,7 +78,8 @@ def describe(found: State, hz: float, features: Samples) -> None:
 @realtime
 def _describe_in(seen: State, hz: float, strongest: float, features: Samples) -> None:
     for index in range(_PLACES.size):
-        features[index] = _height(_near(seen, seen.magnitude[:], _PLACES[index] * hz) / strongest)
+        features[index] = _near(seen, seen.magnitude[:], _PLACES[index] * hz)
+    _to_heights(features[: _PLACES.size], strongest)
     for k in range(1, _PARTIALS + 1):
         off = abs(seen.peak_hz[nearest_peak(seen, k * hz)] / (k * hz) - 1.0) if seen.peaks else DETUNED
         features[_PLACES.size + k - 1] = 1.0 - 2.0 * math.sqrt(min(off / DETUNED, 1.0))
@@ -89,5 +92,13 @@ def _near(seen: State, magnitude: Samples, hz: float) -> float:
 
 
 @realtime
+def _to_heights(magnitudes: Samples, strongest: float) -> None:
+    """In a loop of its own, which vectorises."""
+    for n in range(magnitudes.size):
+        magnitudes[n] = _height(magnitudes[n] * float32(1.0 / strongest))
+
+
+@realtime
 def _height(share: float) -> float:
-    return 1.0 - 2.0 * min(max(20.0 * math.log10(float32(share + TINY)), DEEPEST_DB), HIGHEST_DB) / DEEPEST_DB
+    level_db = min(max(decibels(float32(share)), float32(DEEPEST_DB)), float32(HIGHEST_DB))
+    return float32(1.0) - float32(2.0 / DEEPEST_DB) * level_db

@@ -19,7 +19,7 @@ from rtsynth.kernels.analysis.chords.judge import JUDGE, WORKSPACE, log_odds
 from rtsynth.kernels.base import Samples, State, realtime, record
 from rtsynth.kernels.sizes import MAX_VOICES, MIDI_NOTES
 
-EVERY_HOPS = 4
+EVERY_HOPS = 4  # at 3, with a quicker belief, a chord comes 2 ms sooner and half a point more of it is wrong
 REACH = 0.045  # of the pitch, three quarters of a semitone: a voice follows a candidate this near
 APART = 0.04  # two voices nearer than this are one
 SUREST = 4.0  # log odds count up to this, so that one look cannot outweigh the next few
