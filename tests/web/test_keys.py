@@ -1,5 +1,10 @@
 """MIDI controllers, and the computer's keys."""
 
+import numpy as np
+import soundfile
+
+from tests.rigs.sound import tone
+
 CONTROLLER = """
 const port = { name: "<b>Pedals</b>", state: "connected" };
 const access = { inputs: new Map([["one", port]]) };
@@ -53,3 +58,31 @@ def test_without_web_midi_the_computers_keys_play(visit):
     tab.hears(523.3)
     tab.page.evaluate("dispatchEvent(new Event('blur'))")
     tab.falls_silent()
+
+
+def test_pedals_reach_no_download_and_are_lifted_when_their_device_is_unplugged(visit):
+    tab = visit("#reverb=0", CONTROLLER)
+    tab.page.click("#connect-midi")
+    tab.reads("#midi-inputs", "Pedals")
+    tab.set(keyboard="off")
+    tab.loop(tone(500, 1))
+    tab.hears(500)
+    tab.page.evaluate("[[0xb0, 64, 127], [0xb0, 11, 0]].forEach(spy.send)")
+    tab.until(lambda: tab.settings()["expression"] == 0)
+    frozen = tab.settings()["freeze"]
+    assert np.abs(soundfile.read(tab.download("wav")[1])[0]).max() > 0.05
+    tab.page.evaluate("spy.unplug()")
+    assert tab.settings()["freeze"] != frozen
+    tab.hears(500)
+
+
+def test_neither_dry_nor_reset_silences_the_keys(visit):
+    tab = visit()
+    tab.loop(tone(500, 1))
+    for press in ("#use-keys", "#reset"):
+        tab.page.click("label:has(#hear-dry)")
+        tab.page.click(press)
+        tab.page.keyboard.down("k")
+        tab.until(lambda: tab.share_at(523.3) > 0.2)
+        tab.page.keyboard.up("k")
+        assert tab.page.is_checked("#hear-revoiced") and tab.settings()["keyboard"] == "play"

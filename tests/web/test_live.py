@@ -4,10 +4,18 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.rigs.browser import MICROPHONE_HZ, SILENT, pitch_hz
+from tests.rigs.browser import MICROPHONE_HZ, SILENT, encoded, pitch_hz
+from tests.rigs.sound import tone
 
 FIRST_HZ, SECOND_HZ = MICROPHONE_HZ
 WAYS = ("in", "out")
+SLOW_DECODER = """
+const decode = BaseAudioContext.prototype.decodeAudioData;
+BaseAudioContext.prototype.decodeAudioData = async function (bytes) {
+  await new Promise((resolve) => (spy.decode = resolve));
+  return decode.call(this, bytes);
+};
+"""
 # The loudspeakers reach the microphone 30 ms later, and louder. A short note starts it off.
 ROOM = """
 navigator.mediaDevices.getUserMedia = async () => {
@@ -53,10 +61,10 @@ def test_not_even_the_rooms_tail_is_heard_without_headphones(visit, leave):
     tab.plays_on(0.7)
     assert tab.page.evaluate("spy.loudest") < SILENT
     tab.page.click("#use-keys")
-    tab.page.keyboard.down("h")
+    tab.page.keyboard.down("k")
     if leave != "stop":
         tab.page.click("#headphones-on")
-    tab.hears(440)
+    tab.until(lambda: tab.share_at(523.3) > 0.05)
 
 
 def test_the_interface_and_its_channel_are_chosen_and_nothing_is_processed_for_speech(visit):
@@ -75,6 +83,33 @@ def test_the_interface_and_its_channel_are_chosen_and_nothing_is_processed_for_s
     tab.plays_on(0.5)
     tab.hears(SECOND_HZ)
     assert tab.page.is_hidden("#headphones")
+    tab.page.click("#listen")
+    tab.listen()
+    assert tab.page.evaluate("spy.streams[0].getTracks()[0].getSettings().deviceId") == new["deviceId"]
+
+
+def test_a_take_can_be_saved_after_the_server_has_gone(visit):
+    tab = visit()
+    tab.listen()
+    tab.page.click("#record")
+    tab.plays_on(0.3)
+    tab.page.click("#record")
+    tab.page.context.route("**/code/**", lambda route: route.abort())
+    tab.page.context.route("**/data/**", lambda route: route.abort())
+    for kind in ("dry", "wav"):
+        assert np.abs(soundfile.read(tab.download(kind)[1])[0]).max() > 0.01
+
+
+def test_a_file_that_is_slow_to_open_does_not_end_a_later_take(visit):
+    tab = visit(mocks=SLOW_DECODER)
+    tab.drop("slow.wav", encoded(tone(500, 1)))
+    tab.listen()
+    tab.page.click("#record")
+    tab.until(lambda: tab.page.evaluate("Boolean(spy.decode)"))
+    tab.page.evaluate("spy.decode()")
+    tab.reads("#recordings", "slow.wav")
+    tab.plays_on(0.3)
+    assert (tab.text("#record"), tab.text("#play")) == ("Stop recording", "Play")
 
 
 def test_a_take_is_downloaded_dry_and_revoiced(visit):

@@ -130,3 +130,31 @@ def test_a_dropped_preset_is_played_and_is_replaced_by_a_newer_one(visit, tmp_pa
     assert tab.settings()["preset"] == "mine" and tab.page.locator("[value=mine]").count() == 1
     tab.loop(MELODY, name="tune.wav")
     assert np.abs(soundfile.read(tab.download("wav")[1])[0] - from_engine(48_000, path)).max() < 5e-4
+
+
+@pytest.mark.parametrize("blocks", [752, 753])
+def test_the_last_note_ends_where_a_hop_is_longer_than_a_block(visit, blocks):
+    tab = visit()
+    tab.loop(0.2 * np.sin(2 * np.pi * 440 * np.arange(128 * blocks) / 192_000), 192_000)
+    kinds = [message.type for message in mido.MidiFile(file=tab.download("midi")[1])]
+    assert kinds.count("note_on") == kinds.count("note_off") == 1
+
+
+def test_a_second_download_is_told_to_wait(visit):
+    tab = visit()
+    tab.loop(MELODY)
+    with tab.page.expect_download():
+        tab.page.evaluate("['wav', 'midi'].forEach((kind) => document.getElementById(`save-${kind}`).click())")
+    tab.says("still being made", "press again")
+
+
+def test_a_fetch_that_hangs_is_given_up_and_the_instruments_work_again(visit):
+    tab = visit("#reverb=0", "AbortSignal.timeout = () => (spy.waiting = new AbortController()).signal;")
+    tab.loop(tone(440, 1))
+    tab.page.route("**/data/oboe*", lambda route: None)
+    with tab.page.expect_request("**/data/oboe*"):
+        tab.choose("preset", "oboe")
+    tab.page.evaluate("spy.waiting.abort()")
+    tab.says("could not be fetched", "try again")
+    tab.choose("preset", "sine")
+    tab.until(lambda: tab.share_at(440) > 0.99)

@@ -16,6 +16,7 @@ export class Session {
   rig: Rig | undefined;
   private opening: Promise<Rig> | undefined;
   private feed: Feed | undefined;
+  private wishes = 0;
 
   constructor(
     readonly library: Library,
@@ -28,6 +29,12 @@ export class Session {
   async start(): Promise<Rig> {
     void this.rig?.context.resume();
     return (this.opening ??= this.open());
+  }
+
+  /** Call as the player asks for a feed. The answer says, after any wait, whether that is still their last wish. */
+  ask(): () => boolean {
+    const wish = ++this.wishes;
+    return () => wish === this.wishes;
   }
 
   /** Stops whatever else was feeding the engine. */

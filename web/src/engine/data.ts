@@ -3,12 +3,13 @@ import { Fault } from "../fault";
 import type { Manifest } from "./manifest";
 import type { Bytes } from "./packing";
 
+const PATIENCE_MS = 60_000; // the largest file on a poor mobile line. Changes of instrument wait behind one that hangs
 export const UNFETCHED =
   "Part of the page could not be fetched. Check the connection and try again, or reload the page.";
 
 async function fetched<T>(name: string, cache: RequestCache, read: (response: Response) => Promise<T>): Promise<T> {
   try {
-    const response = await fetch(`data/${name}`, { cache });
+    const response = await fetch(`data/${name}`, { cache, signal: AbortSignal.timeout(PATIENCE_MS) });
     if (response.ok) return await read(response);
   } catch (cause) {
     throw new Fault(UNFETCHED, { cause });

@@ -8,8 +8,8 @@ export interface Job {
   kind: Kind;
   channels: Float32Array[];
   rateHz: number;
-  setup: Setup;
-  /** The parameters for one last block, which ends the notes. */
+  setup: Setup | undefined;
+  /** The parameters for the last blocks, which end the notes. */
   ending: Float32Array;
   midiFile: Manifest["midiFile"];
 }

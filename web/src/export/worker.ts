@@ -6,6 +6,7 @@ import { midi } from "./midi";
 import { wav } from "./wav";
 
 const REPORT_SAMPLES = 2048 * BLOCK;
+const BLOCKS_A_HOP = 2; // at the highest rate. Notes end only where a hop does
 
 function report(message: Report): void {
   postMessage(message);
@@ -26,7 +27,7 @@ function playThrough(insert: Insert, { channels }: Job, keep: (start: number) =>
 }
 
 function revoiced(job: Job): Blob {
-  const insert = new Insert(job.setup);
+  const insert = new Insert(present(job.setup, "engine"));
   const length = job.channels[0]?.length ?? 0;
   const [left, right] = [new Float32Array(length + BLOCK), new Float32Array(length + BLOCK)];
   playThrough(insert, job, (start) => {
@@ -37,12 +38,15 @@ function revoiced(job: Job): Blob {
 }
 
 function notes(job: Job): Blob {
-  const insert = new Insert(job.setup);
+  const insert = new Insert(present(job.setup, "engine"));
   const events: NoteEvent[] = [];
   playThrough(insert, job, () => events.push(...insert.notes()));
   insert.change({ asked: job.ending });
-  insert.play();
-  return midi([...events, ...insert.notes()], job.midiFile);
+  for (let block = 0; block < BLOCKS_A_HOP; block++) {
+    insert.play();
+    events.push(...insert.notes());
+  }
+  return midi(events, job.midiFile);
 }
 
 const MAKERS = { wav: revoiced, midi: notes, dry: (job: Job) => wav(job.channels, job.rateHz) };

@@ -4,6 +4,9 @@ import type { Library } from "../engine/library";
 import type { Manifest, Parameter } from "../engine/manifest";
 import { present } from "../fault";
 
+/** What pedals and wheels move, as it is when nobody touches them. */
+export const HANDS_OFF = { freeze: 0, bend: 0, expression: 1 };
+
 export class Sound {
   preset: string;
   private readonly values: number[];

@@ -2,6 +2,7 @@
 import { Fault, quoted } from "../fault";
 import type { Session } from "../session";
 import { linkTo, readLink } from "../sound/link";
+import { HANDS_OFF } from "../sound/sound";
 import { part, write } from "./dom";
 import { onPress, say } from "./notice";
 
@@ -33,7 +34,7 @@ export function followAddress(session: Session): void {
   });
   onPress("reset", () => {
     const { values } = readLink("", sound.manifest);
-    sound.set({ ...values, source: sound.value("source"), freeze: 0, bend: 0, expression: 1 });
+    sound.set({ ...values, ...HANDS_OFF, bypass: 0, source: sound.value("source"), keyboard: sound.value("keyboard") });
     return Promise.resolve();
   });
 }

@@ -1,8 +1,9 @@
 // Recordings: loops one, dry or re-voiced, and downloads it. Takes are all kept; of files, only the newest.
 import { Loop } from "../audio/loop";
 import type { Recording } from "../audio/recording";
-import { download } from "../export/download";
+import { download, readyWorker } from "../export/download";
 import type { Kind } from "../export/job";
+import { Fault } from "../fault";
 import type { Feed, Session } from "../session";
 import { button, clock, find, offer, part, write } from "./dom";
 import { attempt, onPress } from "./notice";
@@ -20,6 +21,7 @@ export class Deck implements Feed {
 
   constructor(private readonly session: Session) {
     const { sound } = session;
+    readyWorker();
     onPress("play", async () => (this.loop ? session.giveTo(undefined) : this.play()));
     for (const kind of KINDS) onPress(`save-${kind}`, () => this.save(kind));
     this.list.onchange = () => this.choose(this.recordings[this.list.selectedIndex]);
@@ -91,7 +93,8 @@ export class Deck implements Feed {
 
   private async save(kind: Kind): Promise<void> {
     const { chosen } = this;
-    if (!chosen || this.isSaving) return;
+    if (!chosen) return;
+    if (this.isSaving) throw new Fault("Another download is still being made. Wait for it, then press again.");
     const progress = find("progress", HTMLProgressElement);
     [this.isSaving, progress.hidden, progress.value] = [true, false, 0];
     try {

@@ -35,9 +35,10 @@ export function takeFiles(session: Session, deck: Deck): void {
 }
 
 async function playPhrase(session: Session, deck: Deck): Promise<void> {
+  const isWanted = session.ask();
   const [, encoded] = await Promise.all([session.start(), fetchData(session.sound.manifest.phrase)]);
   deck.add({ name: "Bowed phrase", audio: await decode(encoded.buffer, USUAL_RATE_HZ), isTake: false });
-  await deck.play();
+  if (isWanted()) await deck.play();
 }
 
 async function open(session: Session, deck: Deck, file: File): Promise<void> {
@@ -53,9 +54,10 @@ async function open(session: Session, deck: Deck, file: File): Promise<void> {
     sound.set({}, name);
     return session.rig?.update(true);
   }
+  const isWanted = session.ask();
   const [rig, recording] = await Promise.all([session.start(), readFile(file, library, say)]);
   deck.add(recording);
   // A browser may not count a drop as leave to make sound. Play is then still to be pressed.
   await rig.context.resume();
-  await deck.play();
+  if (isWanted()) await deck.play();
 }

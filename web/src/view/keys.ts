@@ -1,6 +1,7 @@
 // MIDI controllers, and the computer's keys as one. The kernel says what each message means.
 import { Fault } from "../fault";
 import type { Session } from "../session";
+import { HANDS_OFF, type Sound } from "../sound/sound";
 import { button, part, write } from "./dom";
 import { attempt, onPress } from "./notice";
 
@@ -16,7 +17,8 @@ export function showKeys(session: Session): void {
   const { sound } = session;
   onPress("connect-midi", () => connectMidi(session));
   onPress("use-keys", async () => {
-    sound.set({ keyboard: sound.value("keyboard") ? 0 : sound.parameter("keyboard").labels.indexOf("play") });
+    if (sound.value("keyboard")) sound.set({ keyboard: 0 });
+    else letKeysSound(sound);
     await session.start();
   });
   sound.follow(() => {
@@ -39,12 +41,19 @@ async function connectMidi(session: Session): Promise<void> {
     write(part("midi-inputs"), inputs.length ? `MIDI from ${names}.` : "No MIDI device yet. Plug one in.");
   };
   access.onstatechange = ({ port }) => {
-    if (port?.state === "disconnected") session.rig?.change({ endsKeys: true });
+    if (port?.state === "disconnected") {
+      session.rig?.change({ endsKeys: true });
+      session.sound.set(HANDS_OFF);
+    }
     listen();
   };
   listen();
-  const { sound } = session;
-  if (!sound.value("keyboard")) sound.set({ keyboard: sound.parameter("keyboard").labels.indexOf("play") });
+  letKeysSound(session.sound);
+}
+
+/** "Dry" would silence them. */
+function letKeysSound(sound: Sound): void {
+  sound.set({ bypass: 0, keyboard: sound.value("keyboard") || sound.parameter("keyboard").labels.indexOf("play") });
 }
 
 function playComputerKeys(session: Session): void {

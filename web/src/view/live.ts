@@ -27,6 +27,7 @@ export class Live implements Feed {
   private readonly channels = find("channel", HTMLSelectElement);
   private open: { rig: Rig; microphone: Microphone } | undefined;
   private deviceIds: string[] = [];
+  private chosenId: string | undefined;
   private channel = 0;
   private tries = 0;
   private takes = 0;
@@ -38,13 +39,16 @@ export class Live implements Feed {
     private readonly session: Session,
     private readonly keep: (take: Recording) => void,
   ) {
-    onPress("listen", async () => (this.open ? session.giveTo(undefined) : this.listen(undefined)));
+    onPress("listen", async () => (this.open ? session.giveTo(undefined) : this.listen()));
     onPress("record", async () => (this.takeBeganS === undefined ? this.startTake() : this.endTake()));
     button("headphones-on").onclick = () => {
       this.askFor("");
       button("record").focus();
     };
-    this.devices.onchange = () => attempt(() => this.listen(this.deviceIds[this.devices.selectedIndex]));
+    this.devices.onchange = () => {
+      this.chosenId = this.deviceIds[this.devices.selectedIndex];
+      attempt(() => this.listen());
+    };
     this.channels.onchange = () => this.open?.microphone.hear((this.channel = this.channels.selectedIndex));
     if (isSecureContext) navigator.mediaDevices.ondevicechange = () => attempt(() => this.listDevices());
   }
@@ -76,13 +80,15 @@ export class Live implements Feed {
     attempt(() => this.endTake());
   }
 
-  private async listen(deviceId: string | undefined): Promise<void> {
+  private async listen(): Promise<void> {
     const attemptNumber = ++this.tries;
+    this.session.ask();
     const rig = await this.session.start();
     const wasAudible = this.open !== undefined && this.isAudible;
     this.session.giveTo(undefined); // some browsers open one microphone at a time
     this.session.giveTo(this);
-    const microphone = await Microphone.open(rig, deviceId, () => {
+    const chosen = this.chosenId ? (await interfaces()).find(({ deviceId }) => deviceId === this.chosenId) : undefined;
+    const microphone = await Microphone.open(rig, chosen?.deviceId, () => {
       this.session.giveTo(undefined);
       say(UNPLUGGED);
     });
