@@ -43,6 +43,10 @@ PresetsOption = Annotated[
         autocompletion=completion.preset_lists,
     ),
 ]
+ChannelOption = Annotated[
+    int | None,
+    typer.Option("--in", metavar="N", min=1, help="One channel to use, from 1.", show_default="all, for the sides"),
+]
 SeedOption = Annotated[
     int, typer.Option("--seed", metavar="N", min=0, help="Of the search. The same seed repeats a run.")
 ]
@@ -57,7 +61,7 @@ def streams(
     presets: PresetsOption = options.DEFAULT_PRESET,
     settings: options.SettingsOption = None,
     source: options.SourceOption = "ensemble",
-    channel: options.ChannelOption = None,
+    channel: ChannelOption = None,
     seed: SeedOption = 0,
     plot: options.LinesPlotOption = None,
     tempo: notes.TempoOption = None,

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, softmax
 
+from rtsynth.engine.weights import load
 from rtsynth.melody.grid import NOTES, STEPS
 from rtsynth.melody.network import listen
 from rtsynth.offline.best_path import best_path
@@ -31,10 +31,8 @@ class Belief(NamedTuple):
         return (self.chances * (np.abs(NOTES - notes[:, None]) <= within)).sum(axis=1)
 
 
-@cache
-def shipped_model() -> dict[str, np.ndarray]:
-    with np.load(MODEL_PATH, allow_pickle=False) as arrays:
-        return dict(arrays)
+def shipped_model() -> Mapping[str, np.ndarray]:
+    return load(MODEL_PATH)
 
 
 def believe(bands: np.ndarray, model: Mapping[str, np.ndarray]) -> Belief:

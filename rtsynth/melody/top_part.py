@@ -9,6 +9,7 @@ from rtsynth.hindsight.features import NOTES, RATE_HZ
 from rtsynth.hindsight.lines import REACH_SEMITONES, Line
 from rtsynth.hindsight.measure import measured
 from rtsynth.hindsight.network import Odds, judge
+from rtsynth.hindsight.room import is_playing, levels
 from rtsynth.melody.hmm import voicing
 from rtsynth.offline.bands import STEPS
 from rtsynth.offline.best_path import best_path, leap_costs
@@ -24,7 +25,9 @@ def top_part(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     notes, odds = follow(judge(samples))
     starts = np.flatnonzero(np.abs(np.diff(notes, prepend=-np.inf)) > REACH_SEMITONES)
     lines = list(map(Line, starts.tolist(), np.split(notes, starts[1:]), np.split(odds, starts[1:])))
-    return np.concatenate([note.hz for note in measured(samples, RATE_HZ, lines)]), voicing(expit(odds))
+    found = measured(samples, RATE_HZ, lines)
+    is_played = is_playing(*np.concatenate([levels(note) for note in found]).T)
+    return np.concatenate([note.hz for note in found]), voicing(expit(odds)) & is_played
 
 
 def follow(odds: Odds) -> tuple[np.ndarray, np.ndarray]:

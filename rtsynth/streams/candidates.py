@@ -12,24 +12,18 @@ from rtsynth.engine.sources import Source
 from rtsynth.files.recording import Recording
 from rtsynth.hindsight.features import HOP_S, NOTES, RATE_HZ
 from rtsynth.hindsight.lines import lines_in
-from rtsynth.hindsight.measure import Measured, measured
+from rtsynth.hindsight.measure import measured
 from rtsynth.hindsight.network import judge
+from rtsynth.hindsight.room import is_playing, levels
 from rtsynth.instruments.notes import hz_to_note
 from rtsynth.offline.bands import STEPS
 from rtsynth.offline.overlap import Piece, overlapping
-from rtsynth.offline.spectra import level_of
 from rtsynth.streams.pitches import Pitches
 
 STRETCH_S, MARGIN_S = 30, 2  # the margin covers what the network sees, and the levels that it counts against
 BENEFIT = 3.0  # of the doubt, in log odds: a pitch this much less likely than a note is still a candidate
 SPARE = 2  # candidates in a frame, beyond one for each player
 NEVER = -100.0  # log odds
-SILENT = 1e-4  # RMS of a note: -80 dB. The network is deaf to loudness
-LOUD_PERCENTILE = 95  # of the notes' levels
-FAINT = 0.01  # of that level: 40 dB under the playing is the room
-MAINS_HZ = (50, 60, 100, 120)  # each lies 2% or more from any note at concert pitch
-HUM_REACH, HUM_LEVEL = 0.012, 0.1  # a pitch this near to one, and under this share of the playing, is hum
-HUM_PARTIALS = 3  # its level is theirs, since the players' partials cover the higher ones
 COLUMNS = 6
 
 
@@ -56,18 +50,7 @@ def candidates_in(recording: Recording, players: int, source: Source, advance: C
     frame, f0_hz, played, doubled, level, as_hum = np.concatenate(rows).T
     order = np.lexsort((f0_hz, frame))
     found = Candidates(Pitches(HOP_S * frame, f0_hz, HOP_S), played, doubled)
-    return found.pick(order[_is_playing(level, as_hum)[order]])
-
-
-def _is_playing(level: np.ndarray, as_hum: np.ndarray) -> np.ndarray:
-    loud = np.percentile(level, LOUD_PERCENTILE) if level.size else 0.0
-    return (level > max(SILENT, FAINT * loud)) & (as_hum > HUM_LEVEL * loud)
-
-
-def _level_as_hum(note: Measured) -> float:
-    """Infinite unless the note keeps to a pitch of the mains."""
-    is_mains = (np.abs(np.median(note.hz) / np.array(MAINS_HZ) - 1) < HUM_REACH).any()
-    return float(np.median(level_of(note.amplitudes[:, :HUM_PARTIALS]))) if is_mains else np.inf
+    return found.pick(order[is_playing(level, as_hum)[order]])
 
 
 def _in_piece(piece: Piece, rate_hz: int, most: int, source: Source) -> np.ndarray:
@@ -79,8 +62,7 @@ def _in_piece(piece: Piece, rate_hz: int, most: int, source: Source) -> np.ndarr
     for line, values in zip(lines, measured(piece.samples, rate_hz, lines), strict=True):
         frame = np.arange(line.start, line.frames.stop)
         doubled = odds.doubled[frame, np.rint(STEPS * (line.notes - NOTES[0])).astype(int)]
-        levels = level_of(values.amplitudes), np.full(frame.size, _level_as_hum(values))
-        parts.append(np.column_stack([frame, values.hz, line.odds - BENEFIT, doubled, *levels]))
+        parts.append(np.column_stack([frame, values.hz, line.odds - BENEFIT, doubled, levels(values)]))
     rows = np.concatenate(parts)
     start, first, end = (round(at / rate_hz / HOP_S) for at in (piece.start, piece.kept.start, piece.kept.stop))
     rows = rows[(first <= rows[:, 0]) & (rows[:, 0] < end)]

@@ -18,6 +18,7 @@ NOBODY = -1
 EVIDENCE_A_SECOND = 4.0  # what a second of sound weighs against the costs in `chords`. From 2 to 6 does as well
 LONGEST_STEP_S = 0.1  # a row of a sparse table is still only one look at the sound
 TOGETHER_SHARE = 0.2  # of the shorter line: a room makes one player's notes overlap by less
+APART_SHARE = 0.02  # of it too: two lines that part less than this are one player who was heard twice
 DISTINCT = 0.8  # variance between two lines over that within: splitting one real player's notes gave up to 0.7
 LEAST_VARIANCE = 0.25  # between them, in standard units: less comes of overlapping harmonics alone
 
@@ -67,7 +68,9 @@ def _are_one(pitches: Pitches, features: np.ndarray, plain: np.ndarray, one: np.
     """Two lines are one player's if they seldom sound together, and differ less than each does from itself."""
     if not one.any() or not other.any():
         return True
-    if np.intersect1d(pitches.time_s[one], pitches.time_s[other]).size > TOGETHER_SHARE * min(one.sum(), other.sum()):
+    both_s, own, others = np.intersect1d(pitches.time_s[one], pitches.time_s[other], return_indices=True)
+    apart, shorter = np.sum(pitches.f0_hz[one][own] != pitches.f0_hz[other][others]), min(one.sum(), other.sum())
+    if both_s.size > TOGETHER_SHARE * shorter and apart > APART_SHARE * shorter:
         return False
     between, within = _variances(features, one, other)
     return between < DISTINCT * within or _variances(plain, one, other)[0] < LEAST_VARIANCE

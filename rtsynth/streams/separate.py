@@ -97,6 +97,7 @@ def _by_ear(recording: Recording, sources: int, source: Source, seed: int, advan
     pitches, players = heard.pitches.pick(which), from_the_highest(heard.pitches.f0_hz[which], players)
     found = found._replace(level=found.level / np.sqrt(np.bincount(which, minlength=found.level.size).clip(1)))
     warnings = summary.warnings(sources, pitches.time_s, players, np.zeros(0))
+    warnings += summary.on_a_crowd(sources, heard.pitches.time_s[heard.played > 0])
     return _twice_as_often(_gathered(pitches, found.pick(which), players, sources, warnings))
 
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from rtsynth.instruments.notes import hz_to_note, note_name
+from rtsynth.kernels.sizes import MAX_VOICES
 from rtsynth.streams.players import NOBODY
 from rtsynth.streams.result import Streams
 
 RANGE_PERCENTILES = (2, 98)  # leaves out a stray note
 CENTRE_DB = 1.0
 SELDOM = 0.1  # of the frames
+OFTEN = 0.3  # of them too: a room and the ends of notes add one in fewer
 
 
 def describe(found: Streams) -> list[str]:
@@ -38,6 +40,15 @@ def warnings(sources: int, time_s: np.ndarray, players: np.ndarray, late_s: np.n
             "Check that they belong to this recording, and are timed in seconds."
         )
     return tuple(said)
+
+
+def on_a_crowd(sources: int, sure_s: np.ndarray) -> tuple[str, ...]:
+    """`sure_s` has the time of each pitch that was surely heard."""
+    at_once = np.unique(sure_s, return_counts=True)[1]
+    if not at_once.size or np.mean(at_once > sources) < OFTEN:
+        return ()
+    cure = "If more people play, raise --sources." if sources < MAX_VOICES else "No more players can be told apart."
+    return (f"There are often more notes at once than --sources {sources}, so the weakest were left out. {cure}",)
 
 
 def _on_the_count(sources: int, count: int, time_s: np.ndarray) -> list[str]:

@@ -93,3 +93,10 @@ def test_any_short_sound_gets_a_finite_guess_in_every_frame(length, scale):
 def test_a_bad_lead_is_explained(lead):
     with pytest.raises(rtsynth.RtsynthError, match="Choose singing or instrument"):
         rtsynth.extract_melody(np.zeros(9), RATE_HZ, lead=lead)
+
+
+def test_mains_hum_in_a_long_rest_is_no_tune():
+    sound = np.concatenate([player(held([69], 1, RATE_HZ), BRASSY, RATE_HZ), np.zeros(5 * RATE_HZ)])
+    turns = 60 * np.arange(sound.size) / RATE_HZ
+    found = played(sound + sum(0.001 / k * np.sin(2 * np.pi * k * turns) for k in range(1, 8)))
+    assert found.voiced[found.time_s < 1].mean() > 0.9 and not found.voiced[found.time_s > 1.2].any()

@@ -110,3 +110,18 @@ def test_pitches_keep_to_the_range_of_the_source():
     sound = player(held([28, 31], 1), BRASSY) + player(held([69, 72], 1), HOLLOW)
     low, high = (rtsynth.separate_streams(sound, RATE_HZ, 2, source=name).f0_hz for name in ("ensemble", "violin"))
     assert (np.percentile(low, 10), high.min() > 175) == (pytest.approx(41.2, rel=0.02), True)
+
+
+@pytest.mark.parametrize("hz", [220, 440])
+def test_one_rich_tone_is_not_two_players_in_unison(hz):
+    turns = np.cumsum(hz * (1 + 0.01 * np.sin(2 * np.pi * 5.5 * np.arange(3 * RATE_HZ) / RATE_HZ))) / RATE_HZ
+    found = rtsynth.separate_streams(sum(0.1 / k * np.sin(2 * np.pi * k * turns) for k in range(1, 12)), RATE_HZ, 2)
+    assert set(found.source) == {1} and "Only 1 of the 2" in found.warnings[0]
+
+
+@pytest.mark.parametrize("sources", [2, 3])
+def test_a_player_who_is_left_out_is_spoken_of(sources):
+    parts = {(76, 74, 77): BRASSY, (65, 67, 62): HOLLOW, (55, 52, 56): BRASSY}
+    trio = sum(player(held(part, 0.6, RATE_HZ), tone, RATE_HZ) for part, tone in parts.items())
+    said = " ".join(rtsynth.separate_streams(trio, RATE_HZ, sources).warnings)
+    assert ("raise --sources" in said) == (sources == 2)
