@@ -2,7 +2,7 @@
 
 python -m tests.plugin.try_wine_window FOLDER [SCALE]
 
-The window floats. Inside a host's window it draws, but Wine 8 on Xvfb shows none of it, for a reason not yet found.
+The window floats, since Wine 8 on Xvfb shows no program's OpenGL inside another window.
 """
 
 import os
