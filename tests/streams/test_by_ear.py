@@ -114,8 +114,8 @@ def test_pitches_keep_to_the_range_of_the_source():
 
 @pytest.mark.parametrize("hz", [220, 440])
 def test_one_rich_tone_is_not_two_players_in_unison(hz):
-    turns = np.cumsum(hz * (1 + 0.01 * np.sin(2 * np.pi * 5.5 * np.arange(3 * RATE_HZ) / RATE_HZ))) / RATE_HZ
-    found = rtsynth.separate_streams(sum(0.1 / k * np.sin(2 * np.pi * k * turns) for k in range(1, 12)), RATE_HZ, 2)
+    turns = np.cumsum(hz * (1 + 0.02 * np.sin(2 * np.pi * 5.5 * np.arange(3 * RATE_HZ) / RATE_HZ))) / RATE_HZ
+    found = rtsynth.separate_streams(sum(0.1 / k * np.sin(2 * np.pi * k * turns) for k in range(1, 16)), RATE_HZ, 2)
     assert set(found.source) == {1} and "Only 1 of the 2" in found.warnings[0]
 
 
