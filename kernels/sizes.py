@@ -7,7 +7,7 @@ KEY_VOICES = MAX_KEYS + 2  # a stolen note fades in its own voice, while the new
 MAX_PLAYERS = 6
 MIDI_NOTES = 128
 A4_NOTE, A4_HZ = 69, 440.0
-MAX_PARTIALS = 96  # a cello's C2 reaches 6 kHz
+MAX_PARTIALS = 96  # a cello's C2 reaches 6 kHz. Even, since the bank adds them in pairs
 TRACKED_PARTIALS = 48  # of the player's own sound
 
 SCALES = {  # semitones above the key note

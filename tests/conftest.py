@@ -1,6 +1,7 @@
 """Settings and fixtures for the whole suite."""
 
 import os
+import signal
 import sys
 from dataclasses import dataclass
 
@@ -13,6 +14,10 @@ from rtsynth.cli import main
 # The same examples on every run, and no deadline, since a first call may compile.
 settings.register_profile("rtsynth", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("rtsynth")
+
+# A suite started as a shell's background job ignores Ctrl-C, and so would each command that a test stops with it.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def fail_if_skipped_in_ci(report):

@@ -34,6 +34,7 @@ SHARE_STEP = 0.3
 _SILENT_DB = -140.0
 _MOST_SQUARES = -2.0 * math.log(TINY)  # of spreads: a peak further off than this is no less likely
 _HALVINGS_PER_SQUARE = 0.5 / math.log(2.0)
+_MOST_WEIGHT = max(1.0 / ATTACK_RANGE_DB, 1.0 / (math.sqrt(math.tau) * LEVEL_SPREAD_DB))  # of both states together
 
 TRACK = record(
     detuning=float64,  # from its place in the harmonic series, as a share of the fundamental
@@ -121,9 +122,18 @@ def _first_from(summits: Samples, index: int, least_bin: int) -> int:
 
 @realtime
 def _advance(track: State, peaks: State, summits: Samples, first: int, place: float, spacing: float) -> None:
-    """Link the track to the peak near `place` (in bins), from `first` on, that its two states find likeliest."""
+    """Link the track to the peak near `place` (in bins), from `first` on, that its two states find likeliest.
+
+    The tallest is weighed first, since then most of the others are too faint to win.
+    """
     best, best_sustain, best_detuning, best_db = 0.0, 0.0, 0.0, 0.0
+    tallest = first
     for n in range(first, summits.size):
+        tallest = n if peaks.top[n] > peaks.top[tallest] else tallest
+    for turn in range(first, summits.size):
+        n = tallest if turn == first else turn - (turn <= tallest)
+        if _MOST_WEIGHT * float64(peaks.top[n]) ** 2 < best:
+            continue
         detuning, level_db = (summits[n] - place + peaks.offset[n]) / spacing, float64(peaks.level_db[n])
         attack, sustain = _weights(track, detuning, level_db)
         likelihood = (attack + sustain) * float64(peaks.top[n]) ** 2

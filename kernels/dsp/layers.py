@@ -21,8 +21,7 @@ def dense(weights: Samples, bias: Samples, inputs: Samples, outputs: Samples) ->
             a, b, c, d = a + rows[0, n] * x, b + rows[1, n] * x, c + rows[2, n] * x, d + rows[3, n] * x
             e, f, g, h = e + rows[4, n] * x, f + rows[5, n] * x, g + rows[6, n] * x, h + rows[7, n] * x
         out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7] = a, b, c, d, e, f, g, h
-    for unit in range(outputs.size):
-        outputs[unit] = max(outputs[unit] + bias[unit], float32(0.0))
+    _rectify(bias, outputs)
 
 
 @realtime
@@ -30,8 +29,8 @@ def dense_rows(weights: Samples, bias: Samples, inputs: Samples, outputs: Sample
     """`dense` for each row of `inputs`, into the start of a row of `outputs`. Two rows share each load of a weight."""
     for group in range(bias.size // 4):
         at, rows = 4 * group, weights[4 * group :]
-        for pair in range((len(inputs) + 1) // 2):
-            one, other = 2 * pair, min(2 * pair + 1, len(inputs) - 1)
+        for pair in range(len(inputs) // 2):
+            one, other = 2 * pair, 2 * pair + 1
             xs, ys, out, other_out = inputs[one], inputs[other], outputs[one][at:], outputs[other][at:]
             a = b = c = d = e = f = g = h = float32(0.0)
             for n in range(xs.size):
@@ -40,10 +39,17 @@ def dense_rows(weights: Samples, bias: Samples, inputs: Samples, outputs: Sample
                 e, f, g, h = e + rows[0, n] * y, f + rows[1, n] * y, g + rows[2, n] * y, h + rows[3, n] * y
             out[0], out[1], out[2], out[3] = a, b, c, d
             other_out[0], other_out[1], other_out[2], other_out[3] = e, f, g, h
-    for row in range(len(inputs)):
-        out = outputs[row]
-        for unit in range(bias.size):
-            out[unit] = max(out[unit] + bias[unit], float32(0.0))
+    paired = len(inputs) // 2 * 2
+    for row in range(paired):
+        _rectify(bias, outputs[row][: bias.size])
+    for row in range(paired, len(inputs)):
+        dense(weights, bias, inputs[row], outputs[row][: bias.size])
+
+
+@realtime
+def _rectify(bias: Samples, sums: Samples) -> None:
+    for unit in range(sums.size):
+        sums[unit] = max(sums[unit] + bias[unit], float32(0.0))
 
 
 @realtime

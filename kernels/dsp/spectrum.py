@@ -97,9 +97,11 @@ def find_summits(spectrum: State, magnitude: Samples, least: float) -> int:
     for k in range(inner):
         top = magnitude[k + 1]
         spectrum.is_summit[k] = (top > floor) & (top > magnitude[k]) & (top >= magnitude[k + 2])
-    for k in range(inner):
-        spectrum.summits[count] = k + 1
-        count += spectrum.is_summit[k]
+    spectrum.is_summit[max(inner, 0)] = False
+    for pair in range((inner + 1) // 2):  # of which one at most is a summit
+        lower, upper = spectrum.is_summit[2 * pair], spectrum.is_summit[2 * pair + 1]
+        spectrum.summits[count] = 2 * pair + 1 + upper
+        count += lower | upper
     return int64(count)
 
 

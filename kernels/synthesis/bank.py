@@ -9,9 +9,10 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, float64, int64
+from numpy import float32, float64, int32, int64
 
 from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.dsp.vectors import clear, copy
 from rtsynth.kernels.sizes import MAX_HOP, MAX_PARTIALS
 
 LEAP_SHARE = 0.2  # of a hop: a leap lands this soon, which is as quick as it can be without a click
@@ -32,6 +33,8 @@ BANK = record(  # what all the voices share
     ramp=(float32, MAX_HOP),
     slide=(float32, MAX_HOP),  # turns gained by each sample for a unit change of frequency
     leap=(float32, MAX_HOP),
+    cos_weight=(float32, MAX_PARTIALS),  # where this hop arrives
+    sin_weight=(float32, MAX_PARTIALS),
     rate_hz=float64,
     top_hz=float64,
 )
@@ -77,17 +80,25 @@ def render(
     if voice.sounding == 0:
         voice.speed = speed
     _turn(bank, voice, speed, bank.leap[: out.size] if leaps else bank.slide[: out.size])
-    sounding = 0
-    for k in range(max(real.size, voice.sounding)):
-        cos_weight = sin_weight = float32(0.0)
-        if k < real.size:
-            fade = float32(top_fade((k + 1) * f0_hz / bank.top_hz))
-            cos_weight = fade * (real[k] * voice.start_cos[k] - imaginary[k] * voice.start_sin[k])
-            sin_weight = fade * (real[k] * voice.start_sin[k] + imaginary[k] * voice.start_cos[k])
-        _add_partial(bank, voice, k, cos_weight, sin_weight, out)
-        if cos_weight or sin_weight:
-            sounding = k + 1
+    _aim(bank, voice, f0_hz / bank.top_hz, real, imaginary)
+    sounding = max(real.size, voice.sounding)
+    for pair in range((sounding + 1) // 2):
+        _add_pair(bank, voice, 2 * pair, out)
+    copy(bank.cos_weight[:], voice.cos_weight[:])
+    copy(bank.sin_weight[:], voice.sin_weight[:])
+    while sounding and not (voice.cos_weight[sounding - 1] or voice.sin_weight[sounding - 1]):
+        sounding -= 1
     voice.sounding = sounding
+
+
+@realtime
+def _aim(bank: State, voice: State, share_of_top: float, real: Samples, imaginary: Samples) -> None:
+    clear(bank.cos_weight[:])
+    clear(bank.sin_weight[:])
+    for k in range(real.size):
+        fade = float32(top_fade(int32(k + 1) * share_of_top))
+        bank.cos_weight[k] = fade * (real[k] * voice.start_cos[k] - imaginary[k] * voice.start_sin[k])
+        bank.sin_weight[k] = fade * (real[k] * voice.start_sin[k] + imaginary[k] * voice.start_cos[k])
 
 
 @realtime
@@ -112,12 +123,20 @@ def _series(terms: tuple, square: float) -> float:
 
 
 @realtime
-def _add_partial(bank: State, voice: State, k: int, cos_weight: float, sin_weight: float, out: Samples) -> None:
-    old_cos, old_sin = voice.cos_weight[k], voice.sin_weight[k]
-    cos_change, sin_change = cos_weight - old_cos, sin_weight - old_sin
-    voice.cos_weight[k], voice.sin_weight[k] = cos_weight, sin_weight
+def _add_pair(bank: State, voice: State, k: int, out: Samples) -> None:
+    """Partial `k` and the next, in one pass over the hop."""
+    a, b, c, d = voice.cos_weight[k], voice.sin_weight[k], voice.cos_weight[k + 1], voice.sin_weight[k + 1]
+    a_change, b_change = bank.cos_weight[k] - a, bank.sin_weight[k] - b
+    c_change, d_change = bank.cos_weight[k + 1] - c, bank.sin_weight[k + 1] - d
     for n in range(out.size):
-        real, imag = bank.real[n], bank.imag[n]
-        out[n] += (old_cos + cos_change * bank.ramp[n]) * imag + (old_sin + sin_change * bank.ramp[n]) * real
-        bank.real[n] = real * bank.turn_real[n] - imag * bank.turn_imag[n]
-        bank.imag[n] = real * bank.turn_imag[n] + imag * bank.turn_real[n]
+        way, real, imag = bank.ramp[n], bank.real[n], bank.imag[n]
+        total = out[n] + (a + a_change * way) * imag + (b + b_change * way) * real
+        real, imag = _next_partial(bank, n, real, imag)
+        total += (c + c_change * way) * imag + (d + d_change * way) * real
+        bank.real[n], bank.imag[n] = _next_partial(bank, n, real, imag)
+        out[n] = total
+
+
+@realtime
+def _next_partial(bank: State, n: int, real: float, imag: float) -> tuple[float, float]:
+    return real * bank.turn_real[n] - imag * bank.turn_imag[n], real * bank.turn_imag[n] + imag * bank.turn_real[n]

@@ -39,8 +39,8 @@ def is_vectorised(function, arguments):
         pytest.param(layers.dense, (float32[:, ::1], SAMPLES, SAMPLES, SAMPLES), id="network"),
         pytest.param(layers.dense_rows, (float32[:, ::1], SAMPLES, *[float32[:, ::1]] * 2), id="network, by rows"),
         pytest.param(
-            bank._add_partial,
-            (*map(numba.from_dtype, (bank.BANK, bank.OSCILLATORS)), int64, float32, float32, SAMPLES),
+            bank._add_pair,
+            (*map(numba.from_dtype, (bank.BANK, bank.OSCILLATORS)), int64, SAMPLES),
             id="bank",
         ),
     ],
