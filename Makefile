@@ -8,7 +8,7 @@ SYSTEMS ?= linux arm windows macos
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip install --disable-pip-version-check --quiet --quiet
 
-.PHONY: demo web page plugins install-plugin dist linux-plugin test test-windows bench lint presets pitch-model chord-model hindsight-model melody-model
+.PHONY: demo web page plugins install-plugin dist linux-plugin test test-packages test-engine test-windows bench lint presets pitch-model chord-model hindsight-model melody-model
 
 demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
@@ -39,14 +39,21 @@ dist:
 linux-plugin:
 	@$(MAKE) --no-print-directory plugins SYSTEMS=linux || echo "The plug-in is left out."
 
-test: $(VENV)/.installed-dev linux-plugin page
+test:
+	@$(MAKE) --no-print-directory -j 2 test-packages test-engine
+	@$(MAKE) --no-print-directory linux-plugin page
+	"$(BIN)/python" -m pytest -n $(JOBS) --dist worksteal $(ARGS)
+
+# After the environment, whose making may need the package manager too.
+test-packages: | $(VENV)/bin/pip
 	@sh scripts/install-system.sh chromium firefox pulseaudio || echo "The page's tests need browsers and PulseAudio."
 	@sh scripts/install-system.sh portaudio jackd jalv || echo "The live tests need PortAudio, jackd and jalv."
 	@sh scripts/install-system.sh xvfb xdotool openbox mesa || echo "The window's tests need Xvfb, xdotool, Openbox and Mesa."
 	@[ ! -d build/plugins/arm ] || sh scripts/install-system.sh qemu arm-libc || echo "The ARM plug-in's tests need QEMU."
-	@# Compile once, first: test processes that raced to fill the cache could mix code that rounds differently.
+
+# Compile once, first: test processes that raced to fill the cache could mix code that rounds differently.
+test-engine: $(VENV)/.installed-dev
 	@"$(BIN)/python" -c 'import rtsynth, rtsynth.live.readiness as show; rtsynth.Engine(); show.ready_for_a_show()'
-	"$(BIN)/python" -m pytest -n $(JOBS) --dist worksteal $(ARGS)
 
 test-windows: $(VENV)/.installed-dev
 	@sh scripts/install-system.sh wine
