@@ -8,7 +8,7 @@ from numpy import float32, float64
 
 from rtsynth.kernels.base import Samples, State, realtime, record
 from rtsynth.kernels.dsp import biquad
-from rtsynth.kernels.dsp.biquad import BIQUAD, cascade
+from rtsynth.kernels.dsp.biquad import BIQUAD, filtered
 from rtsynth.kernels.dsp.history import HISTORY, append
 from rtsynth.kernels.sizes import HOP
 
@@ -33,20 +33,21 @@ BANDS = record(
     plain_hop=(float32, HOP),
     bright_hop=(float32, HOP),
     coarse_hop=(float32, HOP // DECIMATION),
-    exact=(float64, (4, HOP)),  # the hop between filters, oldest first
-    high_passes=(BIQUAD, 3),  # the offset's, then two for rumble
-    band_pass=(BIQUAD, 3),  # the low corner, then two for the top
+    offset=BIQUAD,
+    rumble=(BIQUAD, 2),
+    low=BIQUAD,
+    top=(BIQUAD, 2),
     dull=float64,  # what `bright` leaves out of `plain`
     dull_step=float64,
 )
 
 
 def prepare(bands: State, rate_hz: float, lowest_hz: float) -> None:
-    biquad.prepare_high_pass(bands.high_passes[0], OFFSET_CORNER * lowest_hz, rate_hz)
-    for stage, damping in zip(bands.high_passes[1:], biquad.FOURTH_ORDER, strict=True):
+    biquad.prepare_high_pass(bands.offset, OFFSET_CORNER * lowest_hz, rate_hz)
+    for stage, damping in zip(bands.rumble, biquad.FOURTH_ORDER, strict=True):
         biquad.prepare_high_pass(stage, RUMBLE_CORNER * lowest_hz, rate_hz, damping)
-    biquad.prepare_high_pass(bands.band_pass[0], LOW_CORNER * lowest_hz, rate_hz)
-    for stage in bands.band_pass[1:]:
+    biquad.prepare_high_pass(bands.low, LOW_CORNER * lowest_hz, rate_hz)
+    for stage in bands.top:
         biquad.prepare_low_pass(stage, TOP_HZ, rate_hz)
     corner = math.tau * BRIGHT_HZ
     bands.dull_step = corner / (corner + rate_hz)
@@ -55,20 +56,16 @@ def prepare(bands: State, rate_hz: float, lowest_hz: float) -> None:
 @realtime
 def take_in(bands: State, hop: Samples, gain: float) -> None:
     """Add HOP samples, given oldest first."""
-    wide, played, plain, bright = bands.exact[0], bands.exact[1], bands.exact[2], bands.exact[3]
     for n in range(HOP):
-        wide[n] = gain * hop[n]
-    cascade(bands.high_passes[:], wide, wide, played)
-    cascade(bands.band_pass[:], wide, bright, plain)
-    dull, step = bands.dull, bands.dull_step
-    for n in range(HOP):
-        dull = (1.0 - step) * dull + step * plain[n]
-        bright[n] = plain[n] - dull
-    bands.dull = dull
-    for age in range(HOP):
-        n = HOP - 1 - age
-        bands.wide_hop[age], bands.played_hop[age] = wide[n] + _OFFSET, played[n] + _OFFSET
-        bands.plain_hop[age], bands.bright_hop[age] = plain[n] + TILT * bright[n] + _OFFSET, bright[n] + _OFFSET
+        wide = gain * filtered(bands.offset, hop[n])
+        plain = filtered(bands.top[1], filtered(bands.top[0], filtered(bands.low, wide)))
+        bands.dull += bands.dull_step * (plain - bands.dull)
+        bright = plain - bands.dull
+        plain += TILT * bright
+        age = HOP - 1 - n
+        bands.wide_hop[age], bands.plain_hop[age] = wide + _OFFSET, plain + _OFFSET
+        bands.bright_hop[age] = bright + _OFFSET
+        bands.played_hop[age] = filtered(bands.rumble[1], filtered(bands.rumble[0], wide)) + _OFFSET
     for age in range(HOP // DECIMATION):
         bands.coarse_hop[age] = bands.plain_hop[age * DECIMATION]
     append(bands.wide, bands.wide_hop[:])

@@ -6,7 +6,7 @@ import math
 
 from numpy import float64
 
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record
+from rtsynth.kernels.base import TINY, State, realtime, record
 
 SECOND_ORDER = math.sqrt(2)  # a lone stage's damping...
 FOURTH_ORDER = (2 * math.cos(math.pi / 8), 2 * math.sin(math.pi / 8))  # ...and those of two in a row
@@ -35,23 +35,8 @@ def _set_poles(biquad: State, corner_hz: float, rate_hz: float, damping: float) 
 
 
 @realtime
-def cascade(stages: State, samples: Samples, first: Samples, last: Samples) -> None:
-    """Through three stages in a row: fill `first` with what leaves the first, and `last` with what leaves the last.
-
-    Three are as many as keep their state in registers.
-    """
-    a, b, c = stages[0], stages[1], stages[2]
-    a1, a2, b1, b2, c1, c2 = a.z1, a.z2, b.z1, b.z2, c.z1, c.z2
-    for n in range(samples.size):
-        once, a1, a2 = _step(a, samples[n], a1, a2)
-        twice, b1, b2 = _step(b, once, b1, b2)
-        last[n], c1, c2 = _step(c, twice, c1, c2)
-        first[n] = once
-    a.z1, a.z2, b.z1, b.z2, c.z1, c.z2 = a1, a2, b1, b2, c1, c2
-
-
-@realtime
-def _step(biquad: State, sample: float, z1: float, z2: float) -> tuple[float, float, float]:
-    """The output, and the new state."""
-    out = biquad.b0 * sample + z1
-    return out, biquad.b1 * sample + z2 - biquad.a1 * out, biquad.b2 * sample + TINY - biquad.a2 * out
+def filtered(biquad: State, sample: float) -> float:
+    out = biquad.b0 * sample + biquad.z1
+    biquad.z1 = biquad.b1 * sample + biquad.z2 - biquad.a1 * out
+    biquad.z2 = biquad.b2 * sample + TINY - biquad.a2 * out
+    return out
