@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, float64, int64, uint8, uint16
+from numpy import float32, float64, int64, uint16, uint32
 
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record
 from rtsynth.kernels.dsp import fft
@@ -23,7 +23,7 @@ SPECTRUM = record(
     peak_hz=(float32, MAX_PEAKS),  # rising
     peak_amplitude=(float32, MAX_PEAKS),
     summits=(uint16, MOST_SUMMITS),  # bins
-    is_summit=(uint8, MAX_SIZE // 2),
+    is_summit=(uint32, MAX_SIZE // 2),  # as wide as a magnitude, so that a comparison is stored as it comes
     fft=FFT,
     peaks=int64,
     most_peaks=int64,

@@ -91,18 +91,21 @@ def misfit_at(samples: Samples, period: float, span: int) -> float:
 
 @realtime
 def kin_misfits(samples: Samples, period: float, span: int, out: Samples) -> None:
-    """`misfit_at` the period, its half, its third and its double. One loop reads the newest samples for all four."""
-    whole, half = _delayed(samples, period), _delayed(samples, period / 2)
-    third, double = _delayed(samples, period / 3), _delayed(samples, 2 * period)
-    new = shared_a = shared_b = shared_c = shared_d = old_a = old_b = old_c = old_d = float32(0.0)
+    """`misfit_at` the period, its half, its third and its double."""
+    out[0], out[1] = _misfits_at(samples, period, period / 2, span)
+    out[2], out[3] = _misfits_at(samples, period / 3, 2 * period, span)
+
+
+@realtime
+def _misfits_at(samples: Samples, period: float, other_period: float, span: int) -> tuple[float, float]:
+    """`misfit_at` two periods in one loop. The sums for more would not fit the registers that a browser has."""
+    one, other = _delayed(samples, period), _delayed(samples, other_period)
+    new = shared_a = shared_b = old_a = old_b = float32(0.0)
     for n in range(_whole_lanes(span)):
-        now, a, b, c, d = samples[n], _between(whole, n), _between(half, n), _between(third, n), _between(double, n)
-        new += now * now
-        shared_a, shared_b = shared_a + now * a, shared_b + now * b
-        shared_c, shared_d = shared_c + now * c, shared_d + now * d
-        old_a, old_b, old_c, old_d = old_a + a * a, old_b + b * b, old_c + c * c, old_d + d * d
-    out[0], out[1] = _misfit_of(shared_a, new, old_a), _misfit_of(shared_b, new, old_b)
-    out[2], out[3] = _misfit_of(shared_c, new, old_c), _misfit_of(shared_d, new, old_d)
+        now, a, b = samples[n], _between(one, n), _between(other, n)
+        new, shared_a, shared_b = new + now * now, shared_a + now * a, shared_b + now * b
+        old_a, old_b = old_a + a * a, old_b + b * b
+    return _misfit_of(shared_a, new, old_a), _misfit_of(shared_b, new, old_b)
 
 
 @view

@@ -12,14 +12,19 @@ function report(message: Report): void {
   postMessage(message);
 }
 
+/** Past the end is silence. A view of each block would be garbage to collect. */
+function copyBlock(samples: Float32Array, start: number, block: Float32Array): void {
+  for (let n = 0; n < BLOCK; n++) block[n] = samples[start + n] ?? 0;
+}
+
 /** Calls `keep` after each block, with its first sample. */
 function playThrough(insert: Insert, { channels }: Job, keep: (start: number) => void): void {
   const left = present(channels[0], "sound");
   const right = channels[1] ?? left;
   for (let start = 0; start < left.length; start += BLOCK) {
     if (start % REPORT_SAMPLES === 0) report({ share: start / left.length });
-    insert.left.fill(0).set(left.subarray(start, start + BLOCK));
-    insert.right.fill(0).set(right.subarray(start, start + BLOCK));
+    copyBlock(left, start, insert.left);
+    copyBlock(right, start, insert.right);
     insert.play();
     keep(start);
   }
