@@ -13,7 +13,7 @@ from rtsynth.kernels.analysis.pitch.wgcdv import WGCDV, elect
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record
 from rtsynth.kernels.dsp import spectrum
 from rtsynth.kernels.dsp.recent import RECENT, remember
-from rtsynth.kernels.dsp.spectrum import MAX_PEAKS, SPECTRUM, leaning_window, measure
+from rtsynth.kernels.dsp.spectrum import SPECTRUM, leaning_window, measure
 
 LONG, SHORT = 0, 1
 WINDOWS_MS = (85.0, 32.0)  # the long one parts a bassoon's partials from a chord's; the short one answers sooner
@@ -82,23 +82,19 @@ def add_candidate(found: State, hz: float) -> None:
 
 
 @realtime
-def nearest_peak(seen: State, hz: float) -> int:
-    """The index of the peak nearest `hz`; 0 if there are none."""
-    low, high = 0, min(seen.peaks, MAX_PEAKS) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if hz > 0.5 * (seen.peak_hz[middle] + seen.peak_hz[middle + 1]):
-            low = middle + 1
-        else:
-            high = middle
-    return low
+def nearest_peak(seen: State, hz: float, first: int) -> int:
+    """The index of the peak nearest `hz`, from `first` on; `first` if there are none."""
+    peak = first
+    while peak + 1 < seen.peaks and hz > 0.5 * (seen.peak_hz[peak] + seen.peak_hz[peak + 1]):
+        peak += 1
+    return peak
 
 
 @realtime
 def _tuned(seen: State, hz: float) -> float:
-    total, weights = 0.0, TINY
+    total, weights, peak = 0.0, TINY, int64(0)
     for k in range(1, TUNING_PARTIALS + 1 if seen.peaks else 1):
-        peak = nearest_peak(seen, k * hz)
+        peak = nearest_peak(seen, k * hz, peak)
         off = seen.peak_hz[peak] / (k * hz) - 1.0
         weight = np.sqrt(seen.peak_amplitude[peak]) * max(1.0 - (off / TUNING_REACH) ** 2, 0.0) ** 2
         total, weights = total + weight * off, weights + weight

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32
+from numpy import float32, int64
 
 from rtsynth.kernels.analysis.chords.candidates import LONG, SHORT, nearest_peak
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record
@@ -80,8 +80,10 @@ def _describe_in(seen: State, hz: float, strongest: float, features: Samples) ->
     for index in range(_PLACES.size):
         features[index] = _near(seen, seen.magnitude[:], _PLACES[index] * hz)
     _to_heights(features[: _PLACES.size], strongest)
+    peak = int64(0)
     for k in range(1, _PARTIALS + 1):
-        off = abs(seen.peak_hz[nearest_peak(seen, k * hz)] / (k * hz) - 1.0) if seen.peaks else DETUNED
+        peak = nearest_peak(seen, k * hz, peak)
+        off = abs(seen.peak_hz[peak] / (k * hz) - 1.0) if seen.peaks else DETUNED
         features[_PLACES.size + k - 1] = 1.0 - 2.0 * math.sqrt(min(off / DETUNED, 1.0))
 
 

@@ -12,9 +12,10 @@ function report(message: Report): void {
   postMessage(message);
 }
 
-/** Past the end is silence. A view of each block would be garbage to collect. */
+/** Past the end is silence. */
 function copyBlock(samples: Float32Array, start: number, block: Float32Array): void {
-  for (let n = 0; n < BLOCK; n++) block[n] = samples[start + n] ?? 0;
+  if (start + BLOCK > samples.length) block.fill(0);
+  block.set(samples.subarray(start, start + BLOCK));
 }
 
 /** Calls `keep` after each block, with its first sample. */
