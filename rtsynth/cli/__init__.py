@@ -29,9 +29,21 @@ def _run(arguments: Sequence[str] | None) -> NoReturn:
     from rtsynth.cli.usage import usage_message
 
     try:
-        sys.exit(app(arguments, prog_name="rtsynth", standalone_mode=False) or 0)
+        status = app(arguments, prog_name="rtsynth", standalone_mode=False) or 0
     except typer.TyperException as error:
         _fail(usage_message(error, sys.argv[1:] if arguments is None else arguments), status=error.exit_code)
+    if not status:
+        _finish_compiling()
+    sys.exit(status)
+
+
+def _finish_compiling() -> None:
+    """A command that had to compile the engine adds what a show needs, so the first live start is as quick as any."""
+    compiling = sys.modules.get("rtsynth.engine.compiling")  # to import it would load numba
+    if compiling and compiling.has_cached_the_engine():
+        from rtsynth.live.readiness import ready_for_a_show
+
+        ready_for_a_show()
 
 
 def _allow_any_name() -> None:

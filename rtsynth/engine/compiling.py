@@ -74,6 +74,11 @@ def interrupting_compilation() -> Iterator[None]:
         yield
 
 
+def has_cached_the_engine() -> bool:
+    """Whether this process compiled it, and could keep it."""
+    return ENGINE in _Announcer.announced and cache_folder() is not None
+
+
 def was_compiled(kernel: Any) -> bool:
     """Whether this process had to compile `kernel`, rather than finding it in the cache."""
     return bool(kernel.stats.cache_misses)

@@ -184,6 +184,15 @@ def test_a_show_needs_nothing_that_its_start_has_not_loaded():
     run_python(SHOW, base.cache_folder().parent)
 
 
+@pytest.mark.parametrize(("announced", "times"), [({compiling.ENGINE}, 1), ({compiling.PART}, 0), (set(), 0)])
+def test_only_the_command_that_compiled_the_engine_adds_what_a_show_needs(cli, monkeypatch, announced, times):
+    calls = []
+    monkeypatch.setattr(compiling._Announcer, "announced", announced)
+    monkeypatch.setattr("rtsynth.live.readiness.ready_for_a_show", lambda: calls.append("ready"))
+    assert cli("presets").status == 0
+    assert len(calls) == times
+
+
 def test_a_terminal_is_shown_how_far_the_compile_has_come(monkeypatch, capsys):
     monkeypatch.setattr(compiling._Announcer, "announced", set())
     monkeypatch.setattr(compiling, "ENGINE_STEPS", 2)
