@@ -35,19 +35,7 @@ def take(tmp_path, monkeypatch):
 def python(*arguments):
     command = [sys.executable, *map(str, arguments)]
     environment = os.environ | {"PYTHONPATH": str(CHECKOUT)}
-    return subprocess.Popen(
-        command,
-        env=environment,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=heed_ctrl_c if os.name == "posix" else None,
-    )
-
-
-def heed_ctrl_c():
-    """A shell's background job inherits an ignored SIGINT."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
 def imported_by(*arguments):
