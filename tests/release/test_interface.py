@@ -1,4 +1,4 @@
-"""Every command, flag, control, program number, column and public name of b588d15 and b575854 is still there."""
+"""Every command, flag, control, program number, column and public name of each release is still there."""
 
 import inspect
 import json
@@ -20,6 +20,7 @@ from tests.rigs.mixes import RATE_HZ, singer
 FIXTURES = Path(__file__).with_name("fixtures")
 RELEASED = json.loads((FIXTURES / "interface.json").read_text())
 SECOND = json.loads((FIXTURES / "interface-b575854.json").read_text())  # its controls and names are the first's
+THIRD = json.loads((FIXTURES / "interface-6f54ed3.json").read_text())  # with only the controls that it added
 SUNG = singer((57, 60))[0]
 
 
@@ -30,22 +31,26 @@ def parameters_of(name):
     return command.params
 
 
-@pytest.mark.parametrize(("name", "flags"), [*RELEASED["flags"].items(), *SECOND["flags"].items()])
+@pytest.mark.parametrize(
+    ("name", "flags"), [pair for each in (RELEASED, SECOND, THIRD) for pair in each["flags"].items()]
+)
 def test_a_command_keeps_its_flags(name, flags):
     assert {flag for parameter in parameters_of(name) for flag in parameter.opts} >= set(flags)
 
 
-@pytest.mark.parametrize("name", SECOND["flags"])
-def test_a_command_keeps_its_arguments_and_adds_only_optional_ones(name):
+@pytest.mark.parametrize(("release", "name"), [(each, name) for each in (SECOND, THIRD) for name in each["flags"]])
+def test_a_command_keeps_its_arguments_and_adds_only_optional_ones(release, name):
     now = [each for each in parameters_of(name) if each.param_type_name == "argument"]
-    then = SECOND["arguments"].get(name, [])
+    then = release["arguments"].get(name, [])
     assert [each.nargs for each in now[: len(then)]] == [count for *_, count in then]
     assert sum(each.required for each in now) <= sum(required for _, required, _ in then)
 
 
 def test_controls_keep_their_units_ranges_defaults_and_controllers():
     now = {name: [c.unit, c.lowest, c.highest, c.default, c.cc] for name, c in CONTROLS.items()}
-    assert {name: now.get(name) for name in RELEASED["controls"]} == RELEASED["controls"]
+    then = RELEASED["controls"] | THIRD["controls"]
+    assert {name: now.get(name) for name in then} == then
+    assert {name: list(CONTROLS[name].labels) for name in THIRD["labels"]} == THIRD["labels"]
 
 
 def test_sources_stay():
@@ -67,8 +72,9 @@ def test_later_built_in_presets_keep_their_program_numbers():
 def test_the_plug_ins_parameters_and_lists_keep_their_order_even_where_it_is_not_built():
     plugin = json.loads((FIXTURES / "plugin-1.json").read_text())
     now = [(symbol, [each.lowest, each.highest, each.default]) for symbol, each in PARAMETERS.items()]
-    then = [(symbol, numbers[2:]) for symbol, numbers in plugin["parameters"].items()]
-    assert now[: len(then)] == then
+    for release in (plugin, THIRD):
+        then = [(symbol, numbers[2:]) for symbol, numbers in release["parameters"].items()]
+        assert now[: len(then)] == then
     assert list(STATUSES)[: len(SECOND["statuses"])] == SECOND["statuses"]
     places = [label for label in SECOND["places"] if not label.startswith("spare")]
     for symbol, labels in (plugin["labels"] | {"preset": places}).items():
@@ -76,15 +82,14 @@ def test_the_plug_ins_parameters_and_lists_keep_their_order_even_where_it_is_not
 
 
 def test_public_names_stay():
-    assert set(rtsynth.__all__) >= set(RELEASED["names"])
+    assert set(rtsynth.__all__) >= {*RELEASED["names"], *THIRD["names"]}
     assert issubclass(rtsynth.RtsynthError, ValueError)
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_a_public_function_keeps_its_arguments_and_adds_only_optional_ones(name):
+@pytest.mark.parametrize(("name", "then"), [*RELEASED["signatures"].items(), *THIRD["signatures"].items()])
+def test_a_public_function_keeps_its_arguments_and_adds_only_optional_ones(name, then):
     parameters = inspect.signature(attrgetter(name)(rtsynth)).parameters.values()
     now = [[p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in parameters]
-    then = RELEASED["signatures"][name]
     assert now[: len(then)] == then
     assert all(default is not None for *_, default in now[len(then) :])
 
@@ -92,6 +97,11 @@ def test_a_public_function_keeps_its_arguments_and_adds_only_optional_ones(name)
 @pytest.mark.parametrize(("name", "arguments"), [("extract_melody", ()), ("separate_streams", (1,))])
 def test_a_result_keeps_its_fields(name, arguments):
     assert list(getattr(rtsynth, name)(SUNG, RATE_HZ, *arguments)._fields) == RELEASED["fields"][name]
+
+
+def test_a_track_and_its_notes_keep_their_fields():
+    track = rtsynth.track(SUNG, RATE_HZ, source="voice")
+    assert {"track": list(track._fields), "note": list(track.notes[0]._fields)} == THIRD["fields"]
 
 
 @pytest.mark.parametrize(

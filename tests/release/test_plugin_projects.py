@@ -10,6 +10,7 @@ import pytest
 import soundfile
 from scipy.signal import periodogram
 
+from benchmarks.rigs.clap_host import Clap
 from native.parameters import PARAMETERS
 from rtsynth.daw import packing, shelf
 from tests.rigs.hosts import BUNDLES, FORMATS, assert_same, each_format, host, needs_plugin, our_part, playing
@@ -18,6 +19,7 @@ from tests.rigs.sound import RATE_HZ, level_db, part
 pytestmark = [needs_plugin, pytest.mark.usefixtures("new_computer")]
 FIXTURES = Path(__file__).with_name("fixtures")
 RELEASED = json.loads((FIXTURES / "plugin-1.json").read_text())
+THIRD = json.loads((FIXTURES / "interface-6f54ed3.json").read_text())
 PLAYING = playing(0.4)
 SETTINGS = {"source": "viola", "voices": 2, "input": "right", "reverb": 0.25, "brightness": -1.5}
 SETTINGS |= {"transpose": -12, "partial_2": -6, "volume": -1.8303}
@@ -63,6 +65,13 @@ def test_a_stored_project_sounds_as_it_did(cli, kind):
     assert_same(sound, by_hand(cli))
 
 
+@pytest.mark.parametrize("kind", ["vst3", "clap"])
+def test_a_project_of_6f54ed3_keeps_its_own_trumpet_in_a_section_and_in_harmony(kind):
+    plugin = host(kind)
+    plugin.load(lzma.decompress((FIXTURES / "plugin-6f54ed3.clap.xz").read_bytes()))
+    assert_same(plugin.play(playing(0.6)), soundfile.read(FIXTURES / "plugin-6f54ed3.flac")[0])
+
+
 def test_a_stored_preset_file_sounds_as_it_did(cli):
     assert sounds_as_it_did(by_hand(cli))
 
@@ -79,7 +88,8 @@ def test_parameters_keep_their_identifiers_ranges_and_defaults():
         symbol: [info.id, vst3_ids[info.name.decode()], info.lowest, info.highest, info.default]
         for symbol, info in clap.infos.items()
     }
-    assert {symbol: now.get(symbol) for symbol in RELEASED["parameters"]} == RELEASED["parameters"]
+    for release in (RELEASED, THIRD):
+        assert {symbol: now.get(symbol) for symbol in release["parameters"]} == release["parameters"]
     for symbol, labels in RELEASED["labels"].items():
         assert host("clap").labels(symbol)[: len(labels)] == labels
 
@@ -94,6 +104,19 @@ def test_projects_find_it_by_the_same_names():
         ports = re.findall(r'lv2:index (\d+) ;[^\]]*?lv2:symbol "(\w+)"', described)
         assert "<urn:rtsynth:rtsynth>" in described
         assert {symbol: int(index) for index, symbol in ports}.items() >= RELEASED["ports"].items()
+
+
+@pytest.mark.parametrize(("name", "then"), THIRD["products"].items())
+def test_both_products_keep_their_identifiers_and_ports(name, then):
+    import minihost
+
+    assert Clap(BUNDLES / f"{name}.clap", RATE_HZ, 64).id.decode() == then["clap"]
+    assert minihost.probe(str(BUNDLES / f"{name}.vst3"))["unique_id"] == then["vst3"]
+    if "lv2" in FORMATS:
+        described = (BUNDLES / f"{name}.lv2" / f"{name}.ttl").read_text()
+        ports = re.findall(r'lv2:index (\d+) ;[^\]]*?lv2:symbol "(\w+)"', described)
+        assert f"<{then['lv2']}>" in described
+        assert {symbol: int(index) for index, symbol in ports}.items() >= then["ports"].items()
 
 
 @pytest.mark.parametrize("kind", ["vst3", "clap"])
