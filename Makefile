@@ -72,7 +72,8 @@ bench: $(VENV)/.installed-bench linux-plugin page
 	"$(BIN)/python" -m benchmarks $(ARGS)
 
 presets: $(VENV)/.installed
-	RTSYNTH="$(BIN)/rtsynth" sh scripts/learn-presets "$(CORPUS)"
+	@sh scripts/install-system.sh fluidsynth soundfonts
+	"$(BIN)/python" -m training.presets "$(CORPUS)" $(ARGS)
 
 pitch-model: $(VENV)/.installed-train
 	@sh scripts/install-system.sh fluidsynth soundfonts

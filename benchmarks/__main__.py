@@ -16,7 +16,7 @@ from rtsynth.errors import RtsynthError
 # Each name is a module with `run(settings)`.
 QUICK = ("recital", "latency", "voices", "body", "accuracy", "cost", "stages", "startup")
 NAMES = (
-    *(*QUICK, "close", "silences", "plugin", "web", "presets", "memory", "align", "melody", "streams"),
+    *(*QUICK, "close", "gesture", "silences", "plugin", "web", "presets", "memory", "align", "melody", "streams"),
     *("unheard", "mixes", "callback", "dropouts", "soak"),
 )
 WITHOUT_A_PLACE = ("presets",)  # its figures are in docs/internals/presets.md

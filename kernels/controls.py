@@ -20,13 +20,15 @@ NAMES = (
     *("vibrato_depth", "vibrato_rate", "vibrato_scale", "glide", "bend", "transpose", "tuning_hz"),
     *("brightness", "odd_even", "morph"),
     *("snap", "harmony_level"),
+    *("articulation", "attack", "release", "dynamics"),
     *("key", "scale", "harmony_1", "harmony_2", "players", "register", "keyboard"),  # choices, which do not glide
     *(f"partial_{number}" for number in range(1, MAX_PARTIALS + 1)),
 )
 VOLUME, EXPRESSION, INPUT_GAIN, GATE_DB, ON, DRY, REVERB, NOISE, FREEZE = range(9)
 VIBRATO_DEPTH, VIBRATO_RATE_HZ, VIBRATO_SCALE, GLIDE_MS, BEND, TRANSPOSE, TUNING = range(FREEZE + 1, FREEZE + 8)
 BRIGHTNESS, ODD_EVEN, MORPH, SNAP, HARMONY_LEVEL = range(TUNING + 1, TUNING + 6)
-KEY, SCALE, HARMONY_1, HARMONY_2, PLAYERS, REGISTER, KEYBOARD = range(HARMONY_LEVEL + 1, HARMONY_LEVEL + 8)
+ARTICULATION, ATTACK_MS, RELEASE_MS, DYNAMICS = range(HARMONY_LEVEL + 1, HARMONY_LEVEL + 5)
+KEY, SCALE, HARMONY_1, HARMONY_2, PLAYERS, REGISTER, KEYBOARD = range(DYNAMICS + 1, DYNAMICS + 8)
 FIRST_PARTIAL = KEYBOARD + 1
 KEYBOARD_OFF, KEYBOARD_PLAY, KEYBOARD_BOW = range(3)
 

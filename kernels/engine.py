@@ -11,6 +11,7 @@ from numpy import float32, float64, int64
 from rtsynth.kernels.analysis import analyser
 from rtsynth.kernels.analysis.analyser import ANALYSIS, KNOWLEDGE, analyse
 from rtsynth.kernels.arranging.arranger import ARRANGER, arrange
+from rtsynth.kernels.arranging.hold import HOLD, take
 from rtsynth.kernels.arranging.inbox import INBOX, deliver
 from rtsynth.kernels.arranging.keys import KEYS
 from rtsynth.kernels.arranging.register import RANGE, octaves_into_range
@@ -18,6 +19,8 @@ from rtsynth.kernels.base import Samples, State, entry, realtime, record
 from rtsynth.kernels.controls import CONTROLS, FREEZE, GATE_DB, INPUT_GAIN, KEYBOARD, REGISTER, glide
 from rtsynth.kernels.dsp.vectors import copy
 from rtsynth.kernels.frame import FRAME, copy_frame, note_count
+from rtsynth.kernels.gesture import gesture
+from rtsynth.kernels.gesture.gesture import GESTURE, articulate, damp, start_pitched
 from rtsynth.kernels.handover import HANDOVER, may_analyse
 from rtsynth.kernels.lockfree.atomics import record_at
 from rtsynth.kernels.lockfree.rings import NO_SLOT, collect, free_slot, mailbox_of, publish, ring_of
@@ -25,7 +28,7 @@ from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP
 from rtsynth.kernels.synthesis import limiter, mixer, synth
 from rtsynth.kernels.synthesis.limiter import LIMITER, limit
 from rtsynth.kernels.synthesis.mixer import MIXER, hush, mix
-from rtsynth.kernels.synthesis.synth import SYNTH, change_preset, synthesise, take
+from rtsynth.kernels.synthesis.synth import SYNTH, change_preset, synthesise
 from rtsynth.kernels.synthesis.table import TABLE
 
 LARGEST_INPUT = 16.0  # 24 dB over full scale: anything larger is a fault, not music, and counts as silence
@@ -37,8 +40,10 @@ SIGNAL_PATH = record(
     heard=(float32, MAX_HOP),
     to_play=(float32, MAX_HOP),
     side=(float32, MAX_HOP),
+    hold=HOLD,
     arranger=ARRANGER,
     range=RANGE,
+    gesture=GESTURE,
     synth=SYNTH,
     mixer=MIXER,
     frame=FRAME,
@@ -66,6 +71,7 @@ def prepare(path: State, rate_hz: float, lowest_hz: float, highest_hz: float, vo
     hop_samples = round(rate_hz / HOP_RATE_HZ)
     path.rate_hz, path.hop_samples = rate_hz, hop_samples
     analyser.prepare(path.analysis, rate_hz, hop_samples, lowest_hz, highest_hz, voices)
+    gesture.prepare(path.gesture)
     synth.prepare(path.synth, rate_hz, hop_samples)
     mixer.prepare(path.mixer, rate_hz)
     limiter.prepare(path.limiter, rate_hz)
@@ -123,7 +129,7 @@ def admit(block: Samples, heard: Samples) -> None:
 def _hop(engine: State) -> None:
     path, control = engine.path, engine.controls.value
     path.hops += 1
-    if may_analyse(engine.handover, path.frame, path.synth):
+    if may_analyse(engine.handover, path.frame, path.hold):
         heard = path.heard[: path.hop_samples]
         analyse(path.analysis, engine.knowledge, heard, control[INPUT_GAIN], control[GATE_DB], path.frame)
     path.frame.time_s = path.hops * path.hop_samples / path.rate_hz
@@ -145,10 +151,14 @@ def _sound(engine: State, frame: State) -> None:
         engine.controls.value[:],
         path.analysis.tracker.line,
     )
-    take(path.synth, frame, control[FREEZE] > 0.5)
+    take(path.hold, frame, control[FREEZE] > 0.5)
+    start_pitched(path.hold.frame, table.manner, control)
     deliver(engine.inbox, engine.keys, int(control[KEYBOARD]))
     octaves = octaves_into_range(path.range, table, line.rate_hz / line.longest_period) if control[REGISTER] else 0
-    arrange(path.arranger, path.synth.frame, engine.keys, control, octaves, engine.reference_hz)
-    spread = path.synth.side[: synthesise(path.synth, path.arranger.parts, table, control, hop)]
+    arrange(path.arranger, path.hold.frame, engine.keys, control, octaves, engine.reference_hz)
+    if path.mixer.awake == 0.0:
+        damp(path.gesture)
+    articulate(path.gesture, path.arranger.parts, path.hold.frame, table.manner, control)
+    filled = synthesise(path.synth, path.gesture.lanes, path.hold.frame, path.gesture.scratch, table, control, hop)
     hush(path.mixer, engine.controls.silences, note_count(frame), path.arranger.held_keys > 0)
-    mix(path.mixer, control, path.heard[: hop.size], spread, hop, path.side[: hop.size])
+    mix(path.mixer, control, path.heard[: hop.size], path.synth.side[:filled], hop, path.side[: hop.size])

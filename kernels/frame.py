@@ -20,6 +20,8 @@ FRAME = record(
     sureness=float32,  # ...the judge's probability for it...
     rival_hz=float32,  # ...the likeliest other pitch...
     rival_sureness=float32,  # ...and the probability for that
+    rest_chance=float32,  # the judge's probability that nobody plays
+    foreseen_hz=float32,  # with hindsight: the note that this stroke will become
 )
 
 
@@ -28,6 +30,7 @@ def copy_frame(source: State, target: State) -> None:
     target.time_s, target.stroke, target.input_level = source.time_s, source.stroke, source.input_level
     target.misfit, target.sureness = source.misfit, source.sureness
     target.rival_hz, target.rival_sureness = source.rival_hz, source.rival_sureness
+    target.rest_chance, target.foreseen_hz = source.rest_chance, source.foreseen_hz
     for voice in range(MAX_VOICES):
         target.f0_hz[voice], target.level[voice] = source.f0_hz[voice], source.level[voice]
         target.note[voice] = source.note[voice]

@@ -35,15 +35,15 @@ def give_back(stage: State) -> None:
 
 
 @realtime
-def may_analyse(handover: State, frame: State, synth: State) -> bool:
+def may_analyse(handover: State, frame: State, hold: State) -> bool:
     """Call at each hop, with the last hop's `frame`."""
     stage = load_acquire(handover.stage)
     if stage == ASKED:
         store_release(handover.stage, LENT)
     elif stage == RETURNED:
         copy_frame(handover.no_frame, frame)
-        synth.held_hops, handover.is_finding = HOLD_HOPS if note_count(synth.frame) else 0, True
+        hold.held_hops, handover.is_finding = HOLD_HOPS if note_count(hold.frame) else 0, True
         store_release(handover.stage, IN_USE)
     elif handover.is_finding and note_count(frame):
-        synth.held_hops, handover.is_finding = min(synth.held_hops, SETTLING_HOPS), False
+        hold.held_hops, handover.is_finding = min(hold.held_hops, SETTLING_HOPS), False
     return stage in (IN_USE, RETURNED)

@@ -1,18 +1,20 @@
-"""Parts: all that the arranger hands to the synthesiser, once a hop. Each is one line of notes, for all the players."""
+"""Parts: what the arranger hands to the gesture, and that to the synthesiser. Each is a line for all the players."""
 
 from __future__ import annotations
 
 from numpy import bool_, float64, int64
 
 from rtsynth.kernels.base import State, realtime, record
-from rtsynth.kernels.sizes import HARMONY_VOICES, KEY_VOICES, MAX_VOICES
+from rtsynth.kernels.sizes import HARMONY_VOICES, KEY_VOICES, MAX_VOICES, RINGING_NOTES
 
 # The string's own voices come first.
 FIRST_HARMONY = MAX_VOICES
 FIRST_KEY = FIRST_HARMONY + HARMONY_VOICES
 PARTS = FIRST_KEY + KEY_VOICES
+LANES = PARTS + RINGING_NOTES  # in which the synthesiser plays them
 
-BY_TIMING, STRUCK, SLURRED = range(3)  # how a note enters: as the rest before it says, as an attack, or as a change
+# How a note enters: as the rest before it says; as an attack; as a change; or as an attack that may still glide.
+BY_TIMING, STRUCK, SLURRED, RESTRUCK = range(4)
 UNHEARD = -1
 
 PART = record(
@@ -22,7 +24,12 @@ PART = record(
     entry=int64,
     origin=float64,  # the pitch that a SLURRED note glides from
     heard=int64,  # the frame's voice whose partials colour it, or UNHEARD
+    weight=float64,  # the share of `level` that is the arrangement's balance rather than the player's dynamics
+    effort=float64,  # from the gesture: the RMS whose tone it has, or 0 for its own level's...
+    damped=float64,  # ...and how far a pluck has decayed, in nepers of its fundamental
     sounds=bool_,
+    is_released=bool_,  # its key is up
+    is_added=bool_,  # nobody played this pitch, so it may lie outside what can be heard
 )
 
 
@@ -30,3 +37,5 @@ PART = record(
 def copy_part(source: State, target: State) -> None:
     target.pitch, target.level, target.note, target.entry = source.pitch, source.level, source.note, source.entry
     target.origin, target.heard, target.sounds = source.origin, source.heard, source.sounds
+    target.weight, target.effort, target.damped = source.weight, source.effort, source.damped
+    target.is_released, target.is_added = source.is_released, source.is_added

@@ -4,6 +4,7 @@ MAX_VOICES = 4  # that are heard
 HARMONY_VOICES = 2
 MAX_KEYS = 8
 KEY_VOICES = MAX_KEYS + 2  # a stolen note fades in its own voice, while the new one starts in a spare
+RINGING_NOTES = 4  # that go on under later ones, as on a harp
 MAX_PLAYERS = 6
 MIDI_NOTES = 128
 A4_NOTE, A4_HZ = 69, 440.0
@@ -27,6 +28,7 @@ HOP = 64  # samples a hop inside the analysis, which therefore always runs at ab
 MIN_RATE_HZ = 8_000
 MAX_RATE_HZ = 192_000
 MAX_HOP = MAX_RATE_HZ // HOP_RATE_HZ
+CROSS_FADE_HOPS = round(0.05 * HOP_RATE_HZ)  # between presets
 
 # A preset table holds partial amplitudes for every semitone at three playing levels.
 TABLE_LOWEST_NOTE = 12  # MIDI C0

@@ -134,7 +134,7 @@ def _obey(insert: State) -> None:
         _start(insert)
     if desk.has_new_analysis:
         copy_frame(insert.no_frame, engine.path.frame)
-        engine.path.synth.held_hops = HOLD_HOPS
+        engine.path.hold.held_hops = HOLD_HOPS
     if desk.has_new_preset:
         take_new_preset(engine.path)
     desk.has_new_engine = desk.has_new_analysis = desk.has_new_preset = False
@@ -154,7 +154,7 @@ def _start(insert: State) -> None:
 @realtime
 def _shorten_hold(path: State) -> None:
     if note_count(path.frame):
-        path.synth.held_hops = min(path.synth.held_hops, SETTLING_HOPS)
+        path.hold.held_hops = min(path.hold.held_hops, SETTLING_HOPS)
 
 
 @realtime

@@ -18,6 +18,7 @@ SYMBOLS = (
     *("vibrato_depth", "vibrato_rate", "vibrato_scale", "glide", "bend", "transpose", "tuning_hz", "freeze"),
     *(f"partial_{number}" for number in range(1, PARTIALS_WITH_CC + 1)),
     *("key", "scale", "snap", "harmony_1", "harmony_2", "harmony_level", "players", "register", "keyboard"),
+    *("articulation", "attack", "release", "dynamics"),
 )
 RIGHT_SHARES = {"left": 0.0, "right": 1.0, "both": 0.5}
 

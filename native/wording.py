@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from rtsynth.engine.controls import CONTROLS
+from rtsynth.instruments.library import built_in_preset, built_in_programs, by_family
 from rtsynth.kernels.sizes import SCALES
 
 MAIN_NAMES = {
@@ -15,9 +16,16 @@ MAIN_NAMES = {
     "harmony_1": "Harmony",
     "players": "Players",
 }
+OWN_FAMILY = "Yours"
 _DEGREES = "second third fourth fifth sixth seventh octave ninth tenth eleventh twelfth thirteenth"
 _SEMITONES = "semitone,tone,minor third,major third,fourth,tritone,fifth,minor sixth,major sixth,minor seventh"
 _INTERVALS = {7: _DEGREES.split(), 12: [*_SEMITONES.split(","), "major seventh"]}  # by the notes in a scale
+
+
+def families() -> dict[str, list[str]]:
+    """The names of the built-in presets, under the heading of each family."""
+    presets = map(built_in_preset, sorted(built_in_programs().values()))
+    return {heading: [preset.name for preset in members] for heading, members in by_family(presets).items()}
 
 
 def harmony_labels() -> list[list[str]]:

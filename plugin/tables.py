@@ -12,7 +12,7 @@ from native.insert import DESK, INSERT
 from native.layout import offset
 from native.messages import NONE, places_of_programs
 from native.parameters import PARAMETERS, STATUSES, SYMBOLS, built_in_places
-from native.wording import MAIN_NAMES, harmony_labels
+from native.wording import MAIN_NAMES, OWN_FAMILY, families, harmony_labels
 from plugin.cpp import constant, declared, embedded, enum, struct
 from rtsynth.daw import packing, shelf
 from rtsynth.engine.sources import SOURCES
@@ -20,7 +20,7 @@ from rtsynth.instruments.library import built_in_preset
 from rtsynth.instruments.notes import NAMES
 from rtsynth.kernels.controls import KEYBOARD_PLAY
 from rtsynth.kernels.sizes import MAX_VOICES
-from rtsynth.kernels.synthesis.table import TABLE
+from rtsynth.kernels.synthesis.table import MODEL, TABLE
 
 _RENAMED = {"input": "input_channel"}  # Windows has a type called INPUT
 
@@ -29,6 +29,7 @@ def write(folder: Path) -> None:
     pages, numbers = images.images()
     presets = {str(place): packing.pack_preset(built_in_preset(name)) for place, name in built_in_places().items()}
     files = {"PAGES": pages, "IMAGES": numbers, "BUILT_IN_PRESETS": packing.pack(presets)}
+    files["DEFAULT_FIELDS"] = packing.pack(packing.defaults())
     lines = ["#pragma once", "#include <cstddef>", "#include <cstdint>", "namespace rtsynth {"]
     lines += [*_parameters(), *_words(), *_midi(), *_presets(), *_memory()]
     definitions = ['#include "generated.hpp"', "namespace rtsynth {"]
@@ -55,6 +56,10 @@ def _words() -> Iterator[str]:
     yield constant("MainControl MAIN_CONTROLS[]", [(SYMBOLS.index(each), name) for each, name in MAIN_NAMES.items()])
     yield constant(f"const char* HARMONY_LABELS[][{len(harmonies[0])}]", harmonies)
     yield constant("const char* NOTE_NAMES[]", NAMES)
+    groups, places = families(), built_in_places()
+    numbers = {name: number for number, names in enumerate(groups.values()) for name in names}
+    yield constant("const char* FAMILY_NAMES[]", [*groups, OWN_FAMILY])
+    yield constant("int FAMILY_OF_PLACE[]", [numbers.get(places.get(n, ""), len(groups)) for n in range(shelf.PLACES)])
 
 
 def _midi() -> Iterator[str]:
@@ -65,6 +70,7 @@ def _midi() -> Iterator[str]:
 
 def _presets() -> Iterator[str]:
     yield constant("uint32_t FORMAT", packing.FORMAT)
+    yield constant("uint32_t MODEL", MODEL)
     yield constant("char MAGIC[]", list(packing.MAGIC))
     yield constant("int RATES_HZ[]", packing.RATES_HZ)
     yield constant("size_t LARGEST_PRESET_BYTES", packing.LARGEST_PRESET_BYTES)

@@ -19,8 +19,8 @@ import numpy as np
 import soundfile
 
 from native import images
-from native.parameters import built_in_places
-from rtsynth.daw.packing import RATES_HZ, pack, pack_preset
+from native.wording import families
+from rtsynth.daw.packing import RATES_HZ, defaults, pack, pack_preset
 from rtsynth.demo.phrase import phrase
 from rtsynth.engine.sources import DEFAULT_SOURCE, SOURCES
 from rtsynth.instruments.library import built_in_preset
@@ -38,7 +38,8 @@ def write(folder: Path, *modules: Path) -> None:
         "kernels": [_store(folder, "kernels", module.read_bytes()) for module in modules],
         "phrase": _store(folder, "phrase", _phrase()),
         "engines": {rate_hz: _engines(folder, rate_hz) for rate_hz in RATES_HZ},
-        "presets": [_preset(folder, name) for name in sorted(built_in_places().values())],
+        "presets": [_preset(folder, name, family) for family, names in families().items() for name in names],
+        "defaultFields": _store(folder, "defaults", pack(defaults())),
         "pageBytes": images.PAGE_BYTES,
         "imageBytes": images.IMAGE_BYTES,
     }
@@ -59,9 +60,10 @@ def _phrase() -> bytes:
     return encoded.getvalue()
 
 
-def _preset(folder: Path, name: str) -> Json:
+def _preset(folder: Path, name: str, family: str) -> Json:
     preset = built_in_preset(name)
-    return {"name": name, "description": preset.description, "file": _store(folder, name, pack_preset(preset))}
+    file = _store(folder, name, pack_preset(preset))
+    return {"name": name, "family": family, "description": preset.description, "file": file}
 
 
 def _engines(folder: Path, rate_hz: int) -> list[str]:

@@ -13,13 +13,13 @@ from native.layout import offset
 from native.messages import MOVE, NONE, places_of_programs
 from native.parameters import PARAMETERS, built_in_places
 from native.scout import SCOUT
-from native.wording import MAIN_NAMES, harmony_labels
+from native.wording import MAIN_NAMES, OWN_FAMILY, harmony_labels
 from rtsynth.daw import packing
 from rtsynth.engine.looks import EVERY_S
 from rtsynth.engine.sources import SOURCES, Source
 from rtsynth.instruments.notes import NAMES, hz_to_note, note_name
 from rtsynth.kernels.notes.channel import EVENT
-from rtsynth.kernels.synthesis.table import TABLE
+from rtsynth.kernels.synthesis.table import MODEL, TABLE
 from rtsynth.midi.metre import TICKS_PER_BEAT, Metre
 
 Json = dict[str, Any]
@@ -35,6 +35,7 @@ def described() -> Json:
     return {
         "parameters": [_parameter(symbol) for symbol in PARAMETERS],
         "mainControls": list(MAIN_NAMES),
+        "ownFamily": OWN_FAMILY,
         "firstPreset": places[int(PARAMETERS["preset"].default)],
         "programs": [places.get(place) for place in places_of_programs()],
         "sourceRanges": [_range(source) for source in SOURCES.values()],
@@ -45,6 +46,7 @@ def described() -> Json:
         "packing": {
             "magic": packing.MAGIC.decode(),
             "format": packing.FORMAT,
+            "model": MODEL,
             "largestBytes": packing.LARGEST_PRESET_BYTES,
             "largestNumber": packing.LARGEST_NUMBER,
         },

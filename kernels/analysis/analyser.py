@@ -96,7 +96,7 @@ def write_line(analysis: State, f0_hz: float, frame: State) -> None:
     sounds = analysis.gate.is_open
     frame.f0_hz[0], frame.note[0], frame.sureness = f0_hz if sounds else 0.0, line.notes, line.sureness
     frame.rival_hz = line.rate_hz / line.rival_period if line.rival_sureness else 0.0
-    frame.rival_sureness, frame.misfit = line.rival_sureness, line.misfit
+    frame.rival_sureness, frame.misfit, frame.rest_chance = line.rival_sureness, line.misfit, line.rest_chance
     if partials.note != line.notes:
         start_note(partials, line.notes, frame.partials[0])
     if sounds and is_due(found, WIDE) and line.note_hops * HOP >= WINDOW_FILLED * found.spectra[WIDE].length:
@@ -117,7 +117,7 @@ def _write_chord(analysis: State, knowledge: State, line_hz: float, frame: State
         hear_chord(heard, knowledge, past(analysis.bands.wide), analysis.loud_enough)
         measure_voices(analysis.chord_levels, heard, frame)
     f0_hz, doubt = surest(heard)
-    frame.misfit = 0.0 if heard.chord_hops else line.misfit
+    frame.misfit, frame.rest_chance = 0.0 if heard.chord_hops else line.misfit, min(doubt, line.rest_chance)
     if heard.chord_hops or not line_hz:
         gate.update(analysis.gate, frame.input_level, f0_hz, line.notes, doubt, min(doubt, line.rest_chance))
     else:

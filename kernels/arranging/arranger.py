@@ -69,6 +69,7 @@ def _copy_string(arranger: State, frame: State, octaves: int) -> int:
         part.sounds, part.level, part.note = frame.f0_hz[voice] > 0.0, frame.level[voice], frame.note[voice]
         if part.sounds:
             part.pitch, part.heard = math.log2(float64(frame.f0_hz[voice])) + arranger.octaves, voice
+            part.weight = 1.0
             top = voice if top == UNHEARD or frame.f0_hz[voice] > frame.f0_hz[top] else top
     return top
 

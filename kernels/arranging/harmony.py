@@ -35,4 +35,5 @@ def harmonise(harmony: State, tune: State, is_new: bool, semitones: float, gain:
         harmony.presence = 0.0
     copy_part(tune, part)
     part.pitch, part.origin = tune.pitch + harmony.semitones / 12.0, tune.origin + harmony.semitones / 12.0
-    part.level, part.note, part.sounds = tune.level * gain * harmony.presence, harmony.notes, harmony.presence > 0.0
+    part.level, part.weight = tune.level * gain * harmony.presence, tune.weight * gain * harmony.presence
+    part.note, part.sounds, part.is_added = harmony.notes, harmony.presence > 0.0, True

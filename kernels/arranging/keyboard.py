@@ -58,7 +58,7 @@ def follow_bow(bow: State, frame: State, top: int) -> None:
 @realtime
 def play_key(finger: State, keys: State, key: State, bow: State, bowed: int, note_0: float, part: State) -> None:
     """`bowed` is how many keys share the bow, or 0. `note_0` is the pitch of MIDI note 0, in octaves."""
-    is_new = key.stamp != finger.stamp
+    is_new, part.is_released, part.is_added = key.stamp != finger.stamp, not key.is_held, True
     if not key.is_held:
         part.level *= 1.0 - _RELEASE_STEP
         part.sounds &= part.level > RELEASED
@@ -69,6 +69,7 @@ def play_key(finger: State, keys: State, key: State, bow: State, bowed: int, not
     finger.gain += (1.0 if is_new else _EXPRESSION_STEP) * (gain - finger.gain) + RELEASED**4
     finger.pitch += (1.0 if is_new else _BEND_STEP) * (note_0 + bent_note(keys, key) / 12.0 - finger.pitch)
     part.pitch, part.level, part.heard, part.sounds = finger.pitch, finger.gain, UNHEARD, True
+    part.weight = finger.gain if bowed else 1.0
     if is_new:
         slurs = key.slurs_from != UNSENT
         part.note, part.entry = part.note + 1, SLURRED if slurs or (bowed and bow.sounds) else STRUCK

@@ -45,3 +45,14 @@ def exp2(value: float) -> float:
     a, b, c, d, e, f, g = _POWER_SERIES
     scale = int32((int32(whole) + 1 - LEAST_EXPONENT) << _MANTISSA_BITS).view(float32)
     return scale * (a + x * (b + x * (c + x * (d + x * (e + x * (f + x * g))))))
+
+
+@realtime
+def gain_of(db: float) -> float:
+    return exp2(max(db / DB_PER_DOUBLING, LEAST_EXPONENT / 2))
+
+
+@realtime
+def between(value: float, low: float, high: float) -> float:
+    """The way from `low` to `high`: 0 below the one, and 1 above the other."""
+    return min(max((value - low) / (high - low), 0.0), 1.0)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy import float32, float64, int64, uint32
 
 from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
-from rtsynth.kernels.dsp.vectors import exponential
+from rtsynth.kernels.dsp.vectors import energy, exponential
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_PARTIALS, RIPPLE_STEP_HZ, RIPPLE_STEPS
 
 SWELL_MS = 4.0  # a resonance answers no faster than its power decays
@@ -64,12 +64,16 @@ def begin(life: State, entry: State) -> None:
 
 
 @realtime
-def enliven(life: State, table: State, f0_hz: float, amplitudes: Samples) -> None:
-    """Move on by a hop, and multiply `amplitudes` by each partial's gain."""
+def enliven(life: State, table: State, f0_hz: float, amplitudes: Samples) -> float:
+    """Move on by a hop, and multiply `amplitudes`, of unit power, by each partial's gain.
+
+    Returns the power that the resonances alone would leave them.
+    """
     life.hops += 1
     life.entry_noise = life.entry_noise * life.entry_kept if life.entry_noise > _TRACE else 0.0
     _stir(life, DRIFT, table.drift_step, 2.0 / math.sqrt(table.drift_step), _SMOOTHING_STEP)
     _swell(life, table, f0_hz, amplitudes)
+    swollen = energy(amplitudes)
     kept, step = float32(life.entry_kept), _CHANGE_STEP if life.hops > 1 else float32(1.0)
     for k in range(MAX_PARTIALS):
         life.drift[k] += step * (table.drift[k] + _TRACE - life.drift[k])
@@ -79,6 +83,7 @@ def enliven(life: State, table: State, f0_hz: float, amplitudes: Samples) -> Non
     for k in range(amplitudes.size):
         away = life.smooth[DRIFT, k] - life.usual_drift[k]
         amplitudes[k] *= exponential(life.entry[k] + life.drift[k] * (away - life.drift[k]))
+    return swollen
 
 
 @realtime

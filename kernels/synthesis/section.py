@@ -12,7 +12,7 @@ from numpy import float64, int64, uint64
 
 from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
 from rtsynth.kernels.controls import VIBRATO_DEPTH, VIBRATO_RATE_HZ, VIBRATO_SCALE
-from rtsynth.kernels.parts import PART, PARTS
+from rtsynth.kernels.parts import LANES, PART, PARTS
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_PLAYERS
 from rtsynth.kernels.synthesis.body import TAIL_HOPS
 from rtsynth.kernels.synthesis.intonation import USUAL_HZ
@@ -48,19 +48,25 @@ PLAYER = record(
 )
 SECTION = record(
     players=(PLAYER, MAX_PLAYERS),
-    hands=(HAND, MAX_PLAYERS * PARTS),
-    memory=(PART, MEMORY_HOPS * PARTS),
+    hands=(HAND, MAX_PLAYERS * LANES),
+    memory=(PART, MEMORY_HOPS * LANES),
     size=int64,  # how many players may sound
     hops=int64,  # since there were several
     seed=uint64,
 )
 
 
+def voice_numbers() -> np.ndarray:
+    """By player, then lane, for their seeds. The spare lanes come last, so that stored projects keep their noise."""
+    own, spare = np.split(np.arange(MAX_PLAYERS * LANES), [MAX_PLAYERS * PARTS])
+    return np.hstack([own.reshape(MAX_PLAYERS, -1), spare.reshape(MAX_PLAYERS, -1)]).ravel()
+
+
 def prepare(section: State) -> None:
     """Everybody is already on the way somewhere."""
-    hands, random = section["hands"], np.random.RandomState(0)
-    hands["turns"] = random.rand(hands.size)
-    hands["drift"]["rough"] = hands["drift"]["smooth"] = random.randn(hands.size)
+    hands, random, numbers = section["hands"], np.random.RandomState(0), voice_numbers() % (MAX_PLAYERS * PARTS)
+    hands["turns"] = random.rand(MAX_PLAYERS * PARTS)[numbers]
+    hands["drift"]["rough"] = hands["drift"]["smooth"] = random.randn(MAX_PLAYERS * PARTS)[numbers]
     section["players"]["presence"][0] = section["players"]["gain"][0] = 1.0
 
 
@@ -90,14 +96,14 @@ def seat(section: State, wanted: int, is_silent: bool) -> None:
 
 
 @realtime
-def remembered(section: State, part: int, hops_ago: int) -> State:
-    return section.memory[(section.hops - hops_ago) % MEMORY_HOPS * PARTS + part]
+def remembered(section: State, lane: int, hops_ago: int) -> State:
+    return section.memory[(section.hops - hops_ago) % MEMORY_HOPS * LANES + lane]
 
 
 @realtime
-def stray(section: State, player: int, part: int, intonation: State, control: Samples) -> float:
+def stray(section: State, player: int, lane: int, intonation: State, control: Samples) -> float:
     """How far this player is from the note's centre, in octaves. `intonation` knows the vibrato that was played."""
-    hand = section.hands[player * PARTS + part]
+    hand = section.hands[player * LANES + lane]
     depth = min(math.sqrt(intonation.vibrato**2 + intonation.quadrature**2), DEEPEST_OCTAVES)
     hand.depth += _DEPTH_STEP * (depth - hand.depth) + GONE**4
     copied, added = control[VIBRATO_SCALE] * hand.depth, control[VIBRATO_DEPTH]

@@ -1,4 +1,8 @@
-"""A preset as the audio thread sees it, and how a pitch and a level are looked up in it."""
+"""A preset as the audio thread sees it, and how a pitch and a level are looked up in it.
+
+Projects and preset files store a table field by field, so a field keeps its name, its size and its meaning. A new one
+must leave the sound as it was at the value that a preset of one bare row gives it, since older tables lack it.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +12,8 @@ from numpy import bool_, float32, int64
 
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record
 from rtsynth.kernels.dsp.comb import GAINS
+from rtsynth.kernels.dsp.powers import gain_of
+from rtsynth.kernels.manner import MANNER
 from rtsynth.kernels.sizes import (
     A4_HZ,
     A4_NOTE,
@@ -24,6 +30,7 @@ from rtsynth.kernels.sizes import (
     TABLE_NOTES,
 )
 
+MODEL = 2  # 1 had no manner. A release does not play a table of a later model than its own
 _LAYERS = len(TABLE_LEVELS_DB)
 _LAYER_DB = TABLE_LEVELS_DB[1] - TABLE_LEVELS_DB[0]
 
@@ -48,12 +55,18 @@ TABLE = record(
     first_sound=float32,  # RMS: up to this, a stroke from silence sounds as loud as it is played
     rings=bool_,
     partial_count=int64,
+    manner=MANNER,
+    damping=(float32, MAX_PARTIALS),  # how much more each partial of a pluck decays than the fundamental, as a share
+    noise_db=(float32, (_LAYERS, TABLE_NOTES)),  # added to `noise_sustain`, by level and note
 )
 
 
 @realtime
-def look_up(table: State, f0_hz: float, level: float, shape: Samples) -> None:
-    """Fill `shape` with the relative amplitudes of the lowest partials at this pitch and RMS level."""
+def look_up(table: State, f0_hz: float, level: float, shape: Samples) -> float:
+    """Fill `shape` with the relative amplitudes of the lowest partials at this pitch and RMS level.
+
+    Returns the RMS of the noise there, against the tone.
+    """
     row, up = _between(A4_NOTE + 12.0 * math.log2(f0_hz / A4_HZ) - TABLE_LOWEST_NOTE, TABLE_NOTES)
     layer, louder = _between((20.0 * math.log10(level + TINY) - TABLE_LEVELS_DB[0]) / _LAYER_DB, _LAYERS)
     soft, loud = table.partials[layer], table.partials[layer + 1]
@@ -65,6 +78,8 @@ def look_up(table: State, f0_hz: float, level: float, shape: Samples) -> None:
     for k in range(shape.size):
         step, above = _between(fundamental_step + table.partial_steps[k], BODY_STEPS)
         shape[k] *= table.body[step] + above * (table.body[step + 1] - table.body[step])
+    soft_db, loud_db = table.noise_db[layer, row], table.noise_db[layer + 1, row]
+    return table.noise_sustain * gain_of(soft_db + louder * (loud_db - soft_db))
 
 
 @realtime

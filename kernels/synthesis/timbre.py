@@ -1,18 +1,24 @@
-"""A voice's partial amplitudes: the preset's, answering the bow and shaped by the controls."""
+"""The model of timbre: a voice's partials and noise, from the preset's table, the bow and the controls.
+
+The rest of the synthesiser knows it by `begin`, `listen`, `sound` and `start_cross_fade`, and by its `noise_share`.
+"""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy import float32, float64
 
 from rtsynth.kernels.base import TINY, Samples, State, realtime, record, smoothing_step
-from rtsynth.kernels.controls import BRIGHTNESS, FIRST_PARTIAL, MORPH, ODD_EVEN
+from rtsynth.kernels.controls import ARTICULATION, BRIGHTNESS, FIRST_PARTIAL, MORPH, NOISE, ODD_EVEN
+from rtsynth.kernels.dsp.powers import decibels, exp2, gain_of
 from rtsynth.kernels.dsp.vectors import clear, copy, energy, exponential
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_PARTIALS, TRACKED_PARTIALS
+from rtsynth.kernels.synthesis import life
 from rtsynth.kernels.synthesis.bank import FADE_START, top_fade
-from rtsynth.kernels.synthesis.life import LIFE, enliven
+from rtsynth.kernels.synthesis.life import LIFE
 from rtsynth.kernels.synthesis.table import look_up
 
 OWN_MS = 6.0  # the player's partials are measured every few hops; this joins the steps
@@ -20,6 +26,8 @@ BRIGHTNESS_MS = 50.0  # slower than vibrato's ripple on the player's own body re
 USUAL_BRIGHTNESS_HOPS = 2 * HOP_RATE_HZ  # brightness counts against the note's average over up to this long
 CARRY_OVER = 0.7  # the exponent on the partial number, for each octave that the player's centroid moves
 MOST_CARRIED = 0.7  # about 4 dB an octave
+MOST_RIPPLE_DB = 5.0  # each way, as on the worst notes of a real violin
+MOST_DAMPED = float32(-40.0)  # doublings: silent, and far from denormals
 _OWN_STEP = float32(smoothing_step(OWN_MS, HOP_RATE_HZ))
 _BRIGHTNESS_STEP = smoothing_step(BRIGHTNESS_MS, HOP_RATE_HZ)
 _TRACE = float32(1e-10)  # keeps a partial that has died, and its square, out of denormals
@@ -35,14 +43,33 @@ TIMBRE = record(
     usual_centroid=float64,
     centroid_hops=float64,
     carried=float64,
+    noise_share=float64,  # its power against the tone's, at the last hop
 )
 
 
+class Tone(NamedTuple):
+    """What a voice asks of the model for one hop."""
+
+    f0_hz: float
+    level: float  # RMS
+    effort: float  # the RMS whose tone it has
+    damped: float  # how far a pluck's fundamental has decayed, in nepers
+    fade: float  # how much of the previous preset is still heard
+    top_hz: float  # no partial may lie higher
+
+
+def prepare(timbre: State, seed: int) -> None:
+    life.prepare(timbre["life"], seed)
+
+
 @realtime
-def start(timbre: State) -> None:
-    clear(timbre.own[:])
-    clear(timbre.old_preset[:])
-    timbre.carried = timbre.centroid_hops = 0.0
+def begin(timbre: State, table: State, is_change: bool, is_after_rest: bool) -> None:
+    """A new note, which enters as a change from the last or as an attack."""
+    life.begin(timbre.life, table.change if is_change else table.attack)
+    if is_after_rest:
+        clear(timbre.own[:])
+        clear(timbre.old_preset[:])
+        timbre.carried = timbre.centroid_hops = 0.0
 
 
 @realtime
@@ -74,28 +101,45 @@ def listen(timbre: State, partials: Samples) -> None:
 
 
 @realtime
-def shape(timbre: State, table: State, fade: float, f0_hz: float, level: float, top_hz: float, control: Samples) -> int:
-    """Fill `amplitudes` for this RMS `level`, with the partials below `top_hz`. Returns how many there are.
-
-    `fade` is how much of the previous preset is still heard.
-    """
-    count = min(int(top_hz / f0_hz), MAX_PARTIALS)
-    if fade == 0.0 and control[MORPH] == 0.0:
+def sound(timbre: State, table: State, tone: Tone, control: Samples, real: Samples, imaginary: Samples) -> int:
+    """Fill `real` and `imaginary` with each partial's complex amplitude. Returns how many there are."""
+    count = min(int(tone.top_hz / tone.f0_hz), MAX_PARTIALS)
+    if tone.fade == 0.0 and control[MORPH] == 0.0:
         count = min(count, table.partial_count)
-    preset, amplitudes = timbre.preset[:count], timbre.amplitudes[:count]
-    clear(timbre.preset[count:])
-    look_up(table, f0_hz, level, preset)
-    _mix(preset, timbre.old_preset[:], fade)
+    amplitudes = timbre.amplitudes[:count]
+    _shape(timbre, table, tone, control, amplitudes)
+    if tone.damped:
+        _damp(amplitudes, table.damping[:], tone.damped)
+    life.shimmer(timbre.life, control[NOISE], amplitudes, real, imaginary)
+    return count
+
+
+@realtime
+def _shape(timbre: State, table: State, tone: Tone, control: Samples, amplitudes: Samples) -> None:
+    preset = timbre.preset[: amplitudes.size]
+    clear(timbre.preset[amplitudes.size :])
+    noise = look_up(table, tone.f0_hz, tone.effort, preset)
+    _mix(preset, timbre.old_preset[:], tone.fade)
     copy(preset, amplitudes)
-    enliven(timbre.life, table, f0_hz, amplitudes)
+    swollen = life.enliven(timbre.life, table, tone.f0_hz, amplitudes)
+    timbre.noise_share = noise**2 + timbre.life.entry_noise**2
     _tilt(amplitudes, timbre.carried, 0.0)
     _mix(amplitudes, timbre.own[:], control[MORPH])
     _tilt(amplitudes, control[BRIGHTNESS], control[ODD_EVEN])
-    scale = float32(level * math.sqrt(2.0 / (_heard_energy(amplitudes, f0_hz / top_hz) + TINY)))
+    ripple_db = (1.0 - tone.fade) * control[ARTICULATION] * table.manner.own_ripple * 0.5 * decibels(swollen)
+    level = tone.level * gain_of(min(max(ripple_db, -MOST_RIPPLE_DB), MOST_RIPPLE_DB))
+    scale = float32(level * math.sqrt(2.0 / (_heard_energy(amplitudes, tone.f0_hz / tone.top_hz) + TINY)))
     gains = control[FIRST_PARTIAL:]
-    for k in range(count):
+    for k in range(amplitudes.size):
         amplitudes[k] *= scale * gains[k]
-    return count
+
+
+@realtime
+def _damp(amplitudes: Samples, damping: Samples, damped: float) -> None:
+    """The level already holds the fundamental's decay."""
+    doublings = float32(-damped / math.log(2.0))
+    for k in range(amplitudes.size):
+        amplitudes[k] *= exp2(max(doublings * damping[k], MOST_DAMPED))
 
 
 @realtime

@@ -7,12 +7,13 @@ import math
 from numpy import float64, int64
 
 from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
-from rtsynth.kernels.controls import GLIDE_MS
-from rtsynth.kernels.parts import BY_TIMING, SLURRED
+from rtsynth.kernels.controls import ARTICULATION, GLIDE_MS
+from rtsynth.kernels.dsp.vectors import exponential
+from rtsynth.kernels.parts import RESTRUCK, SLURRED, STRUCK
 from rtsynth.kernels.sizes import HOP_RATE_HZ
-from rtsynth.kernels.synthesis import bank, intonation, life, timbre
+from rtsynth.kernels.synthesis import bank, intonation, timbre
 from rtsynth.kernels.synthesis.bank import OSCILLATORS
-from rtsynth.kernels.synthesis.intonation import INTONATION, intone
+from rtsynth.kernels.synthesis.intonation import INTONATION, WIDEST_OCTAVES, intone
 from rtsynth.kernels.synthesis.timbre import TIMBRE
 
 LEVEL_MS = 2.0  # takes the edge off a note's start and end
@@ -24,6 +25,7 @@ _LEVEL_STEP = smoothing_step(LEVEL_MS, HOP_RATE_HZ)
 VOICE = record(
     f0_hz=float64,
     level=float64,
+    swell=float64,  # the gain that its vibrato gives it
     note=int64,
     legato_hops=int64,
     oscillators=OSCILLATORS,
@@ -33,7 +35,7 @@ VOICE = record(
 
 
 def prepare(voice: State, seed: int, player: int) -> None:
-    life.prepare(voice["timbre"]["life"], seed)
+    timbre.prepare(voice["timbre"], seed)
     bank.scatter(voice["oscillators"], player)
 
 
@@ -60,13 +62,21 @@ def follow_level(voice: State, level: float, sounds: bool) -> None:
 def follow_note(voice: State, table: State, part: State, shift: float, vibrato_scale: float, control: Samples) -> None:
     """Move the voice's pitch on by one hop. `shift` is in octaves."""
     is_new = part.note != voice.note
-    if is_new and part.entry != BY_TIMING:
+    if is_new and part.entry in (STRUCK, SLURRED):
         voice.legato_hops = 0
     slurs = is_new and part.entry == SLURRED
     if voice.legato_hops == 0 or is_new:
-        life.begin(voice.timbre.life, table.change if voice.legato_hops or slurs else table.attack)
+        is_change = slurs or (voice.legato_hops > 0 and part.entry != RESTRUCK)
+        timbre.begin(voice.timbre, table, is_change, voice.legato_hops == 0)
     if voice.legato_hops == 0:
         intonation.start(voice.intonation, part.origin if slurs else part.pitch)
-        timbre.start(voice.timbre)
     voice.legato_hops = LEGATO_HOPS
     voice.f0_hz = 2.0 ** (intone(voice.intonation, part.pitch, vibrato_scale, control[GLIDE_MS]) + shift)
+
+
+@realtime
+def follow_vibrato(voice: State, table: State, added: float, vibrato_scale: float, control: Samples) -> None:
+    """A flute or a voice swells with the vibrato that is heard: the player's own, and that `added`, in octaves."""
+    vibrato = min(max(added + vibrato_scale * voice.intonation.vibrato, -WIDEST_OCTAVES), WIDEST_OCTAVES)
+    swell = table.manner.vibrato_swell * control[ARTICULATION]
+    voice.swell = exponential(swell * vibrato) if swell else 1.0

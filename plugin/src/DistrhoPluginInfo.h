@@ -33,7 +33,7 @@
 // plugin/patches/ adds these to DPF.
 #define DISTRHO_PLUGIN_ACCEPTS_MONO 1
 #define DISTRHO_PLUGIN_SUPPORTS_MPE 1
-#define DISTRHO_PLUGIN_TAIL_SECONDS 3.5  // the body, and then the room down to -120 dB
+#define DISTRHO_PLUGIN_TAIL_SECONDS 8.5  // the longest release, the body, and then the room down to -120 dB
 
 #ifdef RTSYNTH_WINDOW
 #define DISTRHO_PLUGIN_HAS_UI 1

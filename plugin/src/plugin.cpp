@@ -95,7 +95,8 @@ protected:
         unread = isRead ? "" : text;
         awaitsPorts = isLv2;
         ignoredPrograms = isVst3 ? std::size(PLACE_OF_PROGRAM) : 0;
-        stateStatus = isRead || !*text ? PLAYING : isNewer(packed) ? NEWER_STATE : DAMAGED_STATE;
+        const bool isLater = !isRead && (isNewer(packed) || Presets::holdsALaterOne(state));
+        stateStatus = isRead || !*text ? PLAYING : isLater ? NEWER_STATE : DAMAGED_STATE;
     }
 
     void activate() override { insert.restart(getSampleRate()); }

@@ -20,23 +20,27 @@ inline bool isSane(Bytes field) {
     return true;
 }
 
-// Never changed once made, so the audio thread may read it while a project loads.
+// Never changed once made, so the audio thread may read it while a project loads. A field that it lacks has a default.
 struct Preset {
     const std::string packed;
     std::string name;
     const char* fields[std::size(RATES_HZ)][std::size(TABLE_FIELDS)];
-    bool isWhole = true;
+    bool isWhole = true, isLater = false;  // later than this release's model
 
     explicit Preset(Bytes bytes) : packed(bytes) {
         Entries entries = unpack(packed);
         name = entries["name"];
+        uint32_t model = 1;
+        take(entries["model"], model);
+        isLater = isNewer(packed) || model > MODEL;
+        entries.merge(unpack({reinterpret_cast<const char*>(DEFAULT_FIELDS), sizeof DEFAULT_FIELDS}));
         for (size_t rate = 0; rate < std::size(RATES_HZ); ++rate) {
             for (size_t index = 0; index < std::size(TABLE_FIELDS); ++index) {
                 const Field& field = TABLE_FIELDS[index];
                 const std::string atRate = field.name + ("@" + std::to_string(RATES_HZ[rate]));
                 const Bytes data = entries[entries.count(atRate) ? atRate : field.name];
                 fields[rate][index] = data.data();
-                isWhole &= data.size() == field.size && isSane(data);
+                isWhole &= !isLater && data.size() == field.size && isSane(data);
             }
         }
     }
@@ -94,6 +98,13 @@ public:
         return body;
     }
 
+    static bool holdsALaterOne(Entries state) {
+        for (int place = 0; place < PLACES; ++place) {
+            if (state.count(key(place)) && Preset(state[key(place)]).isLater) return true;
+        }
+        return false;
+    }
+
     // Changes nothing, and returns false, if any preset in `state` is not whole.
     bool restore(Entries state) {
         auto restored = installed;
@@ -121,7 +132,7 @@ private:
         std::string packed(LARGEST_PRESET_BYTES, '\0');
         packed.resize(file.read(packed.data(), packed.size()).gcount());
         installed[place] = keep(packed);
-        faults[place] = isNewer(packed) ? NEWER_PRESET : DAMAGED_PRESET;
+        faults[place] = !installed[place] && Preset(packed).isLater ? NEWER_PRESET : DAMAGED_PRESET;
     }
 
     // Null unless it is whole. It then lasts as long as the instance, since the audio thread may be reading it.

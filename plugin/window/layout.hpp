@@ -11,8 +11,9 @@ namespace rtsynth {
 constexpr float WIDTH = DISTRHO_UI_DEFAULT_WIDTH, HEIGHT = DISTRHO_UI_DEFAULT_HEIGHT, EDGE = 16;
 constexpr float HEADING_HEIGHT = 26;
 constexpr Box ICON{EDGE, 12, 32, 32}, TITLE{58, 12, 190, 32}, STATUS_LINE{260, 12, WIDTH - 260 - EDGE, 32};
-constexpr Box STAGE_BOX{EDGE, 54, 504, 276};
-constexpr Box PRESETS = HAS_INPUT ? Box{536, 80, 288, 250} : Box{EDGE, 80, WIDTH - 2 * EDGE, 316};
+constexpr Box STAGE_BOX{EDGE, 54, 376, 276};
+constexpr Box PRESETS = HAS_INPUT ? Box{408, 54, 416, 276} : Box{EDGE, 54, WIDTH - 2 * EDGE, 342};
+constexpr int PRESET_COLUMNS = 5, LEAST_PRESET_ROWS = 6;  // a family's heading takes a row
 constexpr Box SOURCES{EDGE, 364, 604, 34}, INPUTS{644, 364, 180, 34};
 constexpr Box KNOBS{EDGE, 413, WIDTH - 2 * EDGE, 98};
 
@@ -21,10 +22,10 @@ struct Heading {
     const char* words;
 };
 
-inline std::vector<Heading> headings() {
-    if (!HAS_INPUT) return {{PRESETS, "You hear"}};
-    return {{PRESETS, "You hear"}, {SOURCES, "You play"}, {INPUTS, "Input"}};
-}
+struct Choices {
+    std::vector<Heading> headings;
+    std::vector<Button> buttons;
+};
 
 // Keys have no vibrato of their own to scale.
 inline std::vector<Knob> knobs() {
@@ -43,21 +44,55 @@ inline void addChoices(std::vector<Button>& all, int parameter, Box row) {
     }
 }
 
-// Every preset that the instance holds, the player's own too, by name. More of them make the buttons smaller.
-inline std::vector<Button> buttons(const Watched& plugin) {
-    std::vector<Button> all;
+using Families = std::array<std::vector<Button>, std::size(FAMILY_NAMES)>;
+
+// Every preset that the instance holds, the player's own too, by name.
+inline Families families(const Watched& plugin) {
+    Families all;
     for (int place = 0; place < PLACES; ++place) {
-        if (const char* name = plugin.presetName(place)) all.push_back({{}, PRESET, place, capital(name)});
+        const char* name = plugin.presetName(place);
+        if (name) all[FAMILY_OF_PLACE[place]].push_back({{}, PRESET, place, capital(name)});
     }
-    std::stable_sort(all.begin(), all.end(), [](const auto& one, const auto& other) { return one.name < other.name; });
-    const int count = all.size(), columns = !HAS_INPUT ? 5 : count > 24 ? 4 : 3;
-    const int rows = (count + columns - 1) / columns;
-    for (int n = 0; n < count; ++n) all[n].box = PRESETS.cell(n, columns, rows, rows > 6 ? GAP / 2 : GAP);
-    if (HAS_INPUT) {
-        addChoices(all, SOURCE, SOURCES);
-        addChoices(all, INPUT_CHANNEL, INPUTS);
-    }
+    const auto isBefore = [](const Button& one, const Button& other) { return one.name < other.name; };
+    for (auto& family : all) std::stable_sort(family.begin(), family.end(), isBefore);
     return all;
+}
+
+// Down the columns. A family that fits under the last one goes there. Returns how many cells that takes.
+inline int layOut(const Families& all, int columns, int rows, Choices& choices) {
+    int next = 0;
+    const auto cell = [&] {
+        const int index = next++;
+        return PRESETS.cell(index % rows * columns + index / rows, columns, rows, rows > 7 ? GAP / 2 : GAP * 3 / 4);
+    };
+    choices = {};
+    for (size_t family = 0; family < all.size(); ++family) {
+        if (all[family].empty()) continue;
+        if (next % rows + int(all[family].size()) >= rows) next += (rows - next % rows) % rows;
+        const Box heading = cell();
+        const Box under{heading.x, heading.bottom() + GAP / 2, heading.width, 0};
+        choices.headings.push_back({under, FAMILY_NAMES[family]});
+        for (Button button : all[family]) {
+            if (next % rows == 0) ++next;
+            button.box = cell();
+            choices.buttons.push_back(button);
+        }
+    }
+    return next;
+}
+
+// More presets make the buttons smaller.
+inline Choices choicesOf(const Watched& plugin) {
+    const Families all = families(plugin);
+    const int columns = PRESET_COLUMNS + !all.back().empty();
+    Choices choices;
+    for (int rows = LEAST_PRESET_ROWS; layOut(all, columns, rows, choices) > columns * rows;) ++rows;
+    if (HAS_INPUT) {
+        choices.headings.insert(choices.headings.end(), {{SOURCES, "You play"}, {INPUTS, "Input"}});
+        addChoices(choices.buttons, SOURCE, SOURCES);
+        addChoices(choices.buttons, INPUT_CHANNEL, INPUTS);
+    }
+    return choices;
 }
 
 }  // namespace rtsynth

@@ -39,7 +39,7 @@ public:
     }
 
 private:
-    static constexpr float NAMES_WIDTH = 38, SIDE_WIDTH = 140;
+    static constexpr float NAMES_WIDTH = 38, SIDE_WIDTH = 130;
     static constexpr float LEAST_SPAN = 14, MARGIN = 1.5, LEAP = 0.8;  // semitones. The line breaks at a leap
     static constexpr float FOLLOW = 0.12;                              // of the way to the notes in view, each time
     static constexpr float IN_TUNE_CENTS = 5, METER_DB = 60, QUIETEST = 0.001, CLIPPING = 0.99;

@@ -35,8 +35,8 @@ protected:
             const float value = plugin.getParameterValue(index);
             if (std::exchange(polled[index], value) != value) show(index, value);
         }
-        const std::vector<Button> before = std::exchange(choices, buttons(plugin));
-        if (before != choices) repaint();  // a project has brought its own presets
+        const Choices before = std::exchange(choices, choicesOf(plugin));
+        if (before.buttons != choices.buttons) repaint();  // a project has brought its own presets
         if (HAS_INPUT && stage.catchUp(plugin.gauges)) repaint();
     }
 
@@ -46,7 +46,7 @@ protected:
         fontFace(NANOVG_DEJAVU_SANS_TTF);
         drawWords();
         if (HAS_INPUT) stage.draw(*this);
-        for (const Button& each : choices) {
+        for (const Button& each : choices.buttons) {
             draw(*this, each, values[each.parameter] == each.value, !held && isOver(each.box));
         }
         for (const Knob& each : dials) draw(*this, each, values, held ? held == &each : isOver(each.box));
@@ -57,7 +57,7 @@ protected:
         point(event.pos);
         letGo();
         if (!event.press) return true;
-        for (const Button& button : choices) {
+        for (const Button& button : choices.buttons) {
             if (isOver(button.box)) edit(button.parameter, button.value);
         }
         if (const Knob* knob = knobUnderPointer()) press(*knob, event.time);
@@ -153,7 +153,7 @@ private:
         if (!isWell) panel(*this, STATUS_LINE, CARD, WARNING);
         if (!isWell) write(*this, STATUS_LINE.narrowed(GAP), status, TEXT, WARNING);
         if (isWell) write(*this, STATUS_LINE, status, TEXT, SOFT, ALIGN_RIGHT);
-        for (const auto& [over, words] : headings()) {
+        for (const auto& [over, words] : choices.headings) {
             const Box line{over.x, over.y - HEADING_HEIGHT, over.width, HEADING_HEIGHT - 4};
             writeBold(*this, line, words, TEXT, INK, ALIGN_LEFT);
         }
@@ -161,7 +161,7 @@ private:
 
     const bool isLv2 = std::strcmp(DISTRHO::getPluginFormatName(), "LV2") == 0;
     Watched& plugin;
-    std::vector<Button> choices = buttons(plugin);
+    Choices choices = choicesOf(plugin);
     const std::vector<Knob> dials = knobs();
     Stage stage{STAGE_BOX};
     Values values, polled;

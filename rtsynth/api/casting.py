@@ -25,11 +25,15 @@ OTHER_NAMES = {
     "violino": "violin", "violins": "violin", "violas": "viola", "violoncello": "cello", "violoncellos": "cello",
     "cellos": "cello", "contrabass": "bass", "contrabasses": "bass", "basses": "bass", "sax": "saxophone",
     "soprano": "voice", "alto": "voice", "tenor": "voice", "choir": "voice", "piccolo": "flute",
+    "bass guitar": "bass", "pizz": "pizzicato", "guitars": "guitar",
 }
+ROLES = ("lead", "pad")  # in a part's name these say what it does, as in "Lead Vocal", so only a program asks for them
 GENERAL_MIDI = {
     "violin": (41, 49, 50, 111), "viola": (42,), "cello": (43,), "bass": (44,), "voice": (53, 54, 55),
     "trumpet": (57, 60), "trombone": (58, 59), "horn": (61,), "saxophone": (65, 66, 67, 68), "oboe": (69, 70),
     "bassoon": (71,), "clarinet": (72,), "flute": (73, 74, 75, 76),
+    "pizzicato": (46,), "harp": (47,), "guitar": (25, 26, 27, 28), "koto": (108,), "organ": (17, 18, 19),
+    "synth-bass": (39, 40), "lead": (81, 82), "pad": (89, 90),
 }
 # fmt: on
 
@@ -51,7 +55,7 @@ def read_parts(path: Path) -> tuple[list[Part], float]:
 
 def preset_for(part: Part, otherwise: str) -> str:
     """By the last instrument in its name, as in "Bass Clarinet", or else by its General MIDI program."""
-    names = OTHER_NAMES | {name.lower(): name for name in all_names()}
+    names = OTHER_NAMES | {name.lower(): name for name in all_names() if name not in ROLES}
     words: Sequence[str] = [part.name.lower(), *reversed(re.findall(r"[^\W\d_]+", part.name.lower()))]
     by_program = (name for name, programs in GENERAL_MIDI.items() if part.program in programs)
     return next((names[word] for word in words if word in names), next(by_program, otherwise))

@@ -37,14 +37,15 @@ class Ensemble:
     ) -> None:
         volume, own = CONTROLS["volume"], {name: value for name, value in settings.items() if name != "volume"}
         self._gain = volume.to_kernel(settings.get("volume", volume.default)) / math.sqrt(len(parts))
-        self._players = []
+        self._players, release_s = [], RELEASE_S
         for timeline, preset in parts:
             processor = Processor(rate_hz, preset, DEFAULT_SOURCE, 1, {**own, "keyboard": KEYBOARD_PLAY}, stereo)
             processor.set_reference(reference_hz)
+            release_s = max(release_s, RELEASE_S + processor.release_s)
             self._players.append(_Player(processor, timeline, end_s, list(own)))
         self._limiter, self._hop_s = SumLimiter(1 + stereo, rate_hz), hop_s(processor)
         has_room = own.get("reverb", any(_opens_room(message) for timeline, _ in parts for _, message in timeline))
-        self._hops = math.ceil((end_s + RELEASE_S + (DECAY_S if has_room else 0.0)) / self._hop_s)
+        self._hops = math.ceil((end_s + release_s + (DECAY_S if has_room else 0.0)) / self._hop_s)
         self.length = self._hops * processor.hop_samples
 
     def batches(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rtsynth.cli import completion
 from rtsynth.cli.options import (
     DEFAULT_PRESET,
     DEFAULT_SOURCE,
-    PresetOption,
     SettingsOption,
     SourceOption,
     VoicesOption,
@@ -25,7 +25,17 @@ if TYPE_CHECKING:
 
 FILE_RATE_HZ = 48000
 FILE_STEM = "rtsynth-demo"
+OTHER_VOICES = ("trumpet", "guitar")
 
+VoiceOption = Annotated[
+    str | None,
+    typer.Option(
+        "--preset",
+        metavar="NAME",
+        help="Hear only this instrument: a name from `rtsynth presets`, or a file.",
+        autocompletion=completion.presets,
+    ),
+]
 FileOption = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write this file instead of playing.")
 ]
@@ -34,12 +44,12 @@ FileOption = Annotated[
 def demo(
     output: FileOption = None,
     out_device: OutDeviceOption = None,
-    preset: PresetOption = DEFAULT_PRESET,
+    preset: VoiceOption = None,
     settings: SettingsOption = None,
     source: SourceOption = DEFAULT_SOURCE,
     voices: VoicesOption = 1,
 ) -> None:
-    """Hear a built-in bowed phrase: dry, re-voiced, and then in harmony."""
+    """Hear a built-in bowed phrase: dry, as a bowed, a blown and a plucked instrument, and then in harmony."""
     import numpy as np
 
     from rtsynth.demo.phrase import HARMONY, phrase
@@ -48,13 +58,13 @@ def demo(
     device = None if output else _speakers(out_device)
     rate_hz = device.rate_hz if device else FILE_RATE_HZ
     values = parse_settings(settings)
-    plain = Processor(rate_hz, preset, source, voices, values)
-    harmonised = Processor(rate_hz, preset, source, voices, {**HARMONY, **values})
-    dry = phrase(rate_hz)
-    sound, each_s = np.concatenate([dry, plain.process(dry), harmonised.process(dry)]), dry.size / rate_hz
-    contents = (
-        f"a bowed string, then from {each_s:.0f} s the same phrase as {preset}, and from {2 * each_s:.0f} s in harmony"
-    )
+    first, dry = preset or DEFAULT_PRESET, phrase(rate_hz)
+    turns = [(f"as {name}", name, values) for name in ([preset] if preset else [first, *OTHER_VOICES])]
+    turns.append(("in harmony", first, {**HARMONY, **values}))
+    played = (Processor(rate_hz, name, source, voices, controls).process(dry) for _, name, controls in turns)
+    sound = np.concatenate([dry, *played])
+    *times, last = (f"from {turn * dry.size / rate_hz:.0f} s {words}" for turn, (words, *_) in enumerate(turns, 1))
+    contents = f"a bowed string, then the same phrase {', '.join(times)}, and {last}"
     if device is None or not _played(sound, device, contents, named=out_device is not None):
         _write(sound, rate_hz, output or _unused_name(), contents)
 

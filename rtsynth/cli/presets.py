@@ -17,7 +17,7 @@ NameArgument = Annotated[
 
 def presets(name: NameArgument = None) -> None:
     """List the instruments that --preset can name, with their MIDI program numbers."""
-    from rtsynth.instruments.library import find_preset, list_presets, programs
+    from rtsynth.instruments.library import by_family, find_preset, list_presets, programs
 
     numbers = {listed: number for number, listed in reversed(programs().items())}
     if name is not None:
@@ -26,10 +26,12 @@ def presets(name: NameArgument = None) -> None:
     found = list_presets()
     width = max((len(preset.name) for preset in found), default=0)
     print(f"{'Name':<{width}}   PC  Description (PC is the MIDI program, counted from 1)")
-    for preset in found:
-        print(f"{preset.name:<{width}}  {numbers.get(preset.name, '-'):>3}  {preset.description}")
-        if preset.credit:
-            print(f"{'':<{width}}       Credit: {preset.credit}")
+    for heading, members in by_family(found).items():
+        print(f"\n{heading}")
+        for preset in members:
+            print(f"{preset.name:<{width}}  {numbers.get(preset.name, '-'):>3}  {preset.description}")
+            if preset.credit:
+                print(f"{'':<{width}}       Credit: {preset.credit}")
 
 
 def _details(preset: "Preset", typed: str, program: int | None) -> list[str]:
@@ -38,6 +40,8 @@ def _details(preset: "Preset", typed: str, program: int | None) -> list[str]:
     notes, word = sorted(preset.partials.ordinary), f'"{typed}"' if " " in typed else typed
     facts = {
         "Program": program,
+        "Family": preset.family,
+        "Speaks": preset.gesture and f"as {preset.gesture.manner}",
         "Rows": f"{len(notes)}, from {note_name(notes[0])} to {note_name(notes[-1])}; it plays beyond them too",
         "Dynamics": ", ".join(dynamic for dynamic, rows in preset.partials if rows),
         "Noise": preset.noise and f"{preset.noise.sustain_db:g} dB against the tone",

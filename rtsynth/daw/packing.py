@@ -5,19 +5,22 @@ from __future__ import annotations
 import struct
 import zlib
 from collections.abc import Iterator, Mapping
+from functools import cache
 from itertools import product
 
 import numpy as np
 
-from rtsynth.instruments.preset import Preset
+from rtsynth.instruments.preset import Partials, Preset
 from rtsynth.instruments.table import build_table
-from rtsynth.kernels.synthesis.table import TABLE
+from rtsynth.kernels.sizes import A4_NOTE, MAX_PARTIALS
+from rtsynth.kernels.synthesis.table import MODEL, TABLE
 
 FORMAT = 1
 MAGIC = b"rtsynth\0"
 RATES_HZ = (44_100, 48_000, 88_200, 96_000, 176_400, 192_000)
 LARGEST_PRESET_BYTES = 1 << 20  # six times a real one
 LARGEST_NUMBER = 1e6  # a real table's are under a thousand; an overflow would silence the engine for good
+NEEDED = "partials"  # the one field of a table that has no default
 _HEADER = struct.Struct(f"<{len(MAGIC)}sII")  # the magic, the format, and the CRC-32 of the rest
 _LENGTH = struct.Struct("<I")
 _FLOAT = np.dtype("<f4")
@@ -45,7 +48,7 @@ def unpack(packed: bytes) -> dict[str, bytes] | None:
 def pack_preset(preset: Preset) -> bytes:
     """Each field of its table by name, or as NAME@RATE where it depends on the sample rate."""
     tables = [build_table(preset, rate_hz).tobytes() for rate_hz in RATES_HZ]
-    entries = {"name": preset.name.encode(), "credit": preset.credit.encode()}
+    entries = {"name": preset.name.encode(), "credit": preset.credit.encode(), "model": _LENGTH.pack(MODEL)}
     for name, offset, size in fields(TABLE):
         versions = [table[offset : offset + size] for table in tables]
         by_rate = {f"{name}@{rate_hz}": version for rate_hz, version in zip(RATES_HZ, versions, strict=True)}
@@ -53,10 +56,20 @@ def pack_preset(preset: Preset) -> bytes:
     return pack(entries)
 
 
+@cache
+def defaults() -> dict[str, bytes]:
+    """What stands in for each field that a stored table lacks: that of a preset with nothing but its rows."""
+    table = build_table(Preset(format=1, name="bare", partials=Partials(ordinary={A4_NOTE: (0,)})), RATES_HZ[0])
+    table.partial_count = MAX_PARTIALS
+    return {name: table.tobytes()[offset : offset + size] for name, offset, size in fields(TABLE) if name != NEEDED}
+
+
 def is_whole(entries: Mapping[str, bytes]) -> bool:
     """Whether the plug-in and the page would play it. A table is floats, and whole numbers that read as tiny ones."""
+    if int.from_bytes(entries.get("model", b""), "little") > MODEL:
+        return False
     for (name, _, size), rate_hz in product(fields(TABLE), RATES_HZ):
-        data = entries.get(f"{name}@{rate_hz}", entries.get(name, b""))
+        data = entries.get(f"{name}@{rate_hz}", entries.get(name, defaults().get(name, b"")))
         numbers = np.frombuffer(data, _FLOAT, len(data) // _FLOAT.itemsize)
         if len(data) != size or not np.all(np.abs(numbers) < LARGEST_NUMBER):
             return False

@@ -71,7 +71,7 @@ def shelved() -> Names:
 def add(name_or_path: str, names: Names) -> tuple[Slot, str]:
     """Pack a preset into a free slot, or into the one that has its name. Returns the slot and that name."""
     preset = find_preset(name_or_path)
-    name = _own_name(preset.name, Path(name_or_path).stem)
+    name = _own_name(names, preset.name, Path(name_or_path).stem)
     slot = _slot_for(name, names)
     with as_file(locate_preset(name_or_path)[1]) as source:
         text = read_text(source)
@@ -95,10 +95,11 @@ def remove(name_or_label: str, names: Names) -> Slot:
     return slot
 
 
-def _own_name(*names: str) -> str:
-    """An edited copy must not look like the built-in preset that it came from."""
+def _own_name(taken: Names, *names: str) -> str:
+    """An edited copy must not look like the built-in preset that it came from, unless it had the name first."""
+    built_in = set(built_in_programs().values()) - {name.casefold() for name in taken.values() if name}
     tidy = [" ".join(name.split()) for name in names]
-    return next((name for name in tidy if name.casefold() not in built_in_programs().values()), f"my {tidy[0]}")
+    return next((name for name in tidy if name.casefold() not in built_in), f"my {tidy[0]}")
 
 
 def _slot_for(name: str, taken: Names) -> Slot:

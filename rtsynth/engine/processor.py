@@ -92,6 +92,12 @@ class Processor:
     def hop_samples(self) -> int:
         return int(self._state.path.hop_samples)
 
+    @property
+    def release_s(self) -> float:
+        """How long a note goes on once it has been let go."""
+        own_ms = self.values["articulation"] * self.preset.gesture.release_ms if self.preset.gesture else 0.0
+        return max(own_ms, self.values["release"]) / 1000
+
     def set(self, name: str, value: float | str) -> None:
         control = find_control(name)
         number = checked(control, value)

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from rtsynth.instruments.notes import Floats
 from rtsynth.instruments.preset import SILENT_DB
-from rtsynth.kernels.sizes import MAX_PARTIALS
+from rtsynth.kernels.sizes import MAX_PARTIALS, TABLE_LOWEST_NOTE, TABLE_NOTES
 
 HARMONICS = np.arange(1.0, MAX_PARTIALS + 1)
+NOTES = TABLE_LOWEST_NOTE + np.arange(TABLE_NOTES)
 
 
 def curve_db(points: Mapping[float, float], hz: Floats) -> Floats:
@@ -20,6 +21,12 @@ def curve_db(points: Mapping[float, float], hz: Floats) -> Floats:
         return np.zeros_like(hz)
     points_hz, points_db = np.array(sorted(points.items())).T
     return np.interp(np.log(hz), np.log(points_hz), points_db)
+
+
+def at_every_note(points: Mapping[int, float]) -> Floats:
+    """The same over a table's notes."""
+    notes, values = np.array(sorted(points.items()) or [(0, 0.0)]).T
+    return np.interp(NOTES, notes, values)
 
 
 def gain(db: Floats) -> Floats:

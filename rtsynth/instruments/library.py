@@ -14,12 +14,16 @@ from platformdirs import user_config_path
 from rtsynth.errors import RtsynthError, did_you_mean
 from rtsynth.instruments import added
 from rtsynth.instruments.loader import load_preset
-from rtsynth.instruments.preset import Preset
+from rtsynth.instruments.preset import FAMILIES, Preset
 
 SUFFIXES = (".yaml", ".yml")
 # Programs 1 to 11 are the other built-in presets, and the user's own follow from 12. Add new ones at the end here.
-LATER_PRESETS = ("viola", "horn", "trombone", "voice")
+LATER_PRESETS = (
+    *("viola", "horn", "trombone", "voice"),
+    *("pizzicato", "guitar", "harp", "koto", "lead", "pad", "organ", "synth-bass"),
+)
 FIRST_LATER_PROGRAM = 101
+NO_FAMILY = "others"
 
 
 def user_folder() -> Path:
@@ -88,14 +92,22 @@ def list_presets() -> list[Preset]:
     return presets
 
 
+def by_family(presets: Iterable[Preset]) -> dict[str, list[Preset]]:
+    """Under their headings. Those that name no family come last."""
+    groups: dict[str, list[Preset]] = {family.capitalize(): [] for family in (*FAMILIES, NO_FAMILY)}
+    for preset in presets:
+        groups[(preset.family or NO_FAMILY).capitalize()].append(preset)
+    return {heading: members for heading, members in groups.items() if members}
+
+
 def _load_as(name: str, file: Traversable) -> Preset:
     """A listed preset goes by its file's name, so that an edited copy is never mistaken for its original."""
     return load_preset(file).model_copy(update={"name": name})
 
 
 def _files_by_name() -> dict[str, Traversable]:
-    listed = _built_in() | _files_in(user_folder())
-    return listed | {name: file for name, file in added.files_by_name().items() if name not in listed}
+    """One that the plug-in was given has a built-in name only if it is older than that preset, so it keeps the name."""
+    return {**_built_in(), **added.files_by_name(), **_files_in(user_folder())}
 
 
 def _built_in() -> dict[str, Traversable]:

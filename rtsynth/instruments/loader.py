@@ -10,7 +10,7 @@ from rtsynth.files.folders import AUDIO_SUFFIXES
 from rtsynth.files.yaml_document import Keys, read_document
 from rtsynth.files.yaml_faults import Wording, validate
 from rtsynth.files.yaml_fields import Section
-from rtsynth.instruments.preset import FORMAT, Entry, Motion, Noise, Partials, Preset, Ring
+from rtsynth.instruments.preset import FORMAT, Entry, Gesture, Motion, Noise, Partials, Preset, Ring
 
 SECTIONS: dict[Keys, type[Section]] = {
     (): Preset,
@@ -20,6 +20,7 @@ SECTIONS: dict[Keys, type[Section]] = {
     ("motion",): Motion,
     ("attack",): Entry,
     ("change",): Entry,
+    ("gesture",): Gesture,
 }
 WORDING = Wording(
     FORMAT, lambda keys: SECTIONS[keys].model_fields, "partial", "a list of levels in dB, such as [0, -6, -12]"

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rtsynth.instruments.curves import amplitude, curve_db, gain
+from rtsynth.instruments.curves import amplitude, at_every_note, curve_db, gain
 from rtsynth.instruments.notes import Floats
 from rtsynth.instruments.preset import Preset
 from rtsynth.kernels.base import State
@@ -29,6 +29,7 @@ def fill_noise(table: State, preset: Preset, rate_hz: float) -> None:
     count = FORMAT_1_TAPS if preset.format == 1 else NOISE_TAPS
     table.noise_taps[:count] = _noise_taps(noise.shape, rate_hz, count)
     table.noise_sustain = amplitude(noise.sustain_db)
+    table.noise_db[:] = np.add.outer([noise.soft_db, 0.0, noise.loud_db], at_every_note(noise.notes_db))
     table.noise_attack = table.noise_between = amplitude(noise.attack_db)
     if preset.attack and table.noise_attack:
         table.first_sound = amplitude(FIRST_SOUND_DB)

@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rtsynth.instruments.curves import HARMONICS, amplitude, curve_db, gain
+from rtsynth.instruments.curves import HARMONICS, NOTES, amplitude, curve_db, gain
 from rtsynth.instruments.life_table import fill_life, fill_ring
+from rtsynth.instruments.manner_table import fill_manner
 from rtsynth.instruments.noise_table import fill_noise
 from rtsynth.instruments.notes import Floats, note_to_hz
 from rtsynth.instruments.preset import Preset
@@ -19,11 +20,9 @@ from rtsynth.kernels.sizes import (
     KEPT_PARTIALS,
     MAX_PARTIALS,
     TABLE_LOWEST_NOTE,
-    TABLE_NOTES,
 )
 from rtsynth.kernels.synthesis.table import TABLE
 
-NOTES = TABLE_LOWEST_NOTE + np.arange(TABLE_NOTES)
 BODY_HZ = BODY_LOWEST_HZ * 2 ** (np.arange(BODY_STEPS) / BODY_STEPS_PER_OCTAVE)
 
 BLEND_POWER = 0.3  # rows are mixed as amplitude ** this: close to mixing decibels, yet a partial may be silent
@@ -46,6 +45,7 @@ def build_table(preset: Preset, rate_hz: float) -> State:
     fill_noise(table, preset, rate_hz)
     fill_life(table, preset)
     fill_ring(table, preset.ring)
+    fill_manner(table, preset.gesture)
     return table
 
 

@@ -53,20 +53,24 @@ class NoteEnvelopes:
         return slice(max(loud[0], round(SETTLED_S / STEP_S)), loud[-1] - round(LEGATO_S / 2 / STEP_S))
 
 
-def note_envelopes(audio: np.ndarray, rate_hz: float, time_s: Floats, f0_hz: Floats) -> list[NoteEnvelopes]:
+def note_spans(f0_hz: Floats) -> list[slice]:
+    """The runs of a track that sound without a leap."""
     keys = hz_to_note(np.maximum(f0_hz, 1))
     edges = [0, *(np.flatnonzero(np.abs(np.diff(keys)) > LEAP_SEMITONES) + 1), keys.size]
+    return [slice(start, stop) for start, stop in pairwise(edges if keys.size else []) if f0_hz[start] > 0]
+
+
+def note_envelopes(audio: np.ndarray, rate_hz: float, time_s: Floats, f0_hz: Floats) -> list[NoteEnvelopes]:
     found, last_end_s = [], -np.inf
-    for start, stop in pairwise(edges if keys.size else []):
-        if f0_hz[start] > 0:
-            times_s, pitches_hz = time_s[start:stop], f0_hz[start:stop]
-            if times_s[-1] - times_s[0] > max(LEAST_NOTE_S, 2 * PERIODS / pitches_hz.min()):
-                found.append(_measured(audio, rate_hz, times_s, pitches_hz, times_s[0] - last_end_s < LEGATO_S))
-            last_end_s = times_s[-1] if times_s[-1] - times_s[0] > SETTLED_S else last_end_s
+    for span in note_spans(f0_hz):
+        times_s, pitches_hz = time_s[span], f0_hz[span]
+        if times_s[-1] - times_s[0] > max(LEAST_NOTE_S, 2 * PERIODS / pitches_hz.min()):
+            found.append(measure_note(audio, rate_hz, times_s, pitches_hz, times_s[0] - last_end_s < LEGATO_S))
+        last_end_s = times_s[-1] if times_s[-1] - times_s[0] > SETTLED_S else last_end_s
     return [note for note in found if (note.held.stop - note.held.start) * STEP_S >= LEAST_NOTE_S - SETTLED_S]
 
 
-def _measured(audio: np.ndarray, rate_hz: float, time_s: Floats, f0_hz: Floats, is_legato: bool) -> NoteEnvelopes:
+def measure_note(audio: np.ndarray, rate_hz: float, time_s: Floats, f0_hz: Floats, is_legato: bool) -> NoteEnvelopes:
     turns = np.r_[0, np.cumsum(np.diff(time_s) * f0_hz[1:])]
     sample_s = np.interp(np.arange(int(turns[-1]) * PER_PERIOD) / PER_PERIOD, turns, time_s)
     first = max(int(time_s[0] * rate_hz), 0)

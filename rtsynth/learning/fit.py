@@ -71,7 +71,7 @@ def fit_preset(
             loud=_whole_db(_recorded(loud_rows, rows) or _dynamic(notes, rows, LOUD_DB, TYPICAL_LOUD_DB, at_attacks)),
         ),
         body={hz: max(round(db, 1), -BODY_RANGE_DB) for hz, db in fit_body(rows).items()},
-        noise=fit_noise(Observations.join(list(ordinary.values()))),
+        noise=fit_noise(*(Observations.join(list(side.values())) for side in (ordinary, soft_notes, loud_notes))),
     )
 
 

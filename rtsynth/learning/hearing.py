@@ -14,7 +14,9 @@ from rtsynth.files.audio import Samples, read_audio
 from rtsynth.instruments.notes import Floats
 from rtsynth.learning.envelopes import NoteEnvelopes, note_envelopes
 from rtsynth.learning.observe import Observations, observe
+from rtsynth.learning.plucks import Pluck, find_plucks
 from rtsynth.learning.ring import Ripple, ripples
+from rtsynth.learning.speech import Speech, measure_speech
 
 SOURCES_TRIED = ("violin", "cello", "bass")  # between them, every pitch that the tracker follows
 TRACKING_PEAK = 0.5  # each recording is tracked at this level, so that the gate passes a quiet one
@@ -26,6 +28,8 @@ class Heard(NamedTuple):
     observations: Observations
     notes: list[NoteEnvelopes]
     ripples: list[Ripple]
+    speech: Speech
+    plucks: list[Pluck]
 
 
 def hear(path: Path, sources: Sequence[str] = SOURCES_TRIED) -> Heard:
@@ -39,7 +43,8 @@ def hear(path: Path, sources: Sequence[str] = SOURCES_TRIED) -> Heard:
     if not len(best):
         raise RtsynthError(f'"{path}" holds no steady pitch. Record one instrument, a note at a time.')
     notes = note_envelopes(audio, rate_hz, *track)
-    return Heard(best, notes, ripples(audio, rate_hz, notes))
+    speech, plucks = measure_speech(audio, rate_hz, notes), find_plucks(audio, rate_hz, *track)
+    return Heard(best, notes, ripples(audio, rate_hz, notes), speech, plucks)
 
 
 def _track(audio: Samples, rate_hz: int, source: str) -> tuple[Floats, Floats]:

@@ -21,7 +21,11 @@ SHIMMER_S = 0.012  # of a Gaussian: what is quicker, above about 11 Hz, is heard
 VIBRATO_S = 0.08  # likewise: the pitch's quicker moves are vibrato
 DRIFT_LAG_S = 0.06
 DRIFT_HZ, DRIFT_DB, SHIMMER_DB = (0.3, 8.0), (0.0, 6.0), (-60.0, -12.0)  # the bounds of what is believed
-ENTRY_MS, ENTRY_DB, LOUDEST_NOISE_DB = (10, 200), (-20, 12), -6
+ENTRY_MS, ENTRY_DB = (10, 200), (-20, 12)
+LOUDEST_ATTACK_DB, LOUDEST_CHANGE_DB = (
+    -6,
+    -20,
+)  # of noise. What measures as more at a change is the last note, ringing on
 FIRST_S, ENTRY_S = 0.02, 0.2
 SPEAKING_DB = 6.0  # under the held level: from here on an attack is like a change of note, in a string that moves
 LEAST_CHANGES = 4
@@ -37,19 +41,19 @@ def fit_motion(notes: Sequence[NoteEnvelopes]) -> Motion | None:
     drift_hz = round(float(np.clip(corner_hz, *DRIFT_HZ)), 1)
     return Motion(
         drift_hz=drift_hz,
-        drift_db=_curve(np.minimum(drifts_db, 2 * DRIFT_DB[1]), DRIFT_DB, 1, np.nanmean),
-        shimmer_db=_curve(shimmers_db, SHIMMER_DB, 0),
+        drift_db=by_partial(np.minimum(drifts_db, 2 * DRIFT_DB[1]), DRIFT_DB, 1, np.nanmean),
+        shimmer_db=by_partial(shimmers_db, SHIMMER_DB, 0),
     )
 
 
 def fit_entries(notes: Sequence[NoteEnvelopes]) -> tuple[Entry | None, Entry | None]:
     """The attack and the change of note. Where no notes are joined, the late part of the attacks stands in."""
     attacks, changes = [note for note in notes if not note.is_legato], [note for note in notes if note.is_legato]
-    attack = _entry([(note, 0) for note in attacks])
+    attack = _entry([(note, 0) for note in attacks], LOUDEST_ATTACK_DB)
     if len(changes) >= LEAST_CHANGES:
-        return attack, _entry([(note, 0) for note in changes])
+        return attack, _entry([(note, 0) for note in changes], LOUDEST_CHANGE_DB)
     speaking = (np.argmax(note.level_db > np.median(note.level_db[note.held]) - SPEAKING_DB) for note in attacks)
-    return attack, _entry(list(zip(attacks, map(int, speaking), strict=True)))
+    return attack, _entry(list(zip(attacks, map(int, speaking), strict=True)), LOUDEST_CHANGE_DB)
 
 
 def scratch_db(notes: Sequence[NoteEnvelopes]) -> float:
@@ -83,7 +87,7 @@ def _is_clear(note: NoteEnvelopes) -> np.ndarray:
     return (np.median(note.shares_db[note.held], axis=0) > CLEAR_SHARE_DB) & (power > CLEAR_OF_NOISE * noise)
 
 
-def _entry(starts: Sequence[tuple[NoteEnvelopes, int]]) -> Entry | None:
+def _entry(starts: Sequence[tuple[NoteEnvelopes, int]], loudest_db: float) -> Entry | None:
     """From each note and the step at which its entry begins."""
     offsets_db, noises, first = [], [], round(FIRST_S / STEP_S)
     for note, start in starts:
@@ -94,18 +98,18 @@ def _entry(starts: Sequence[tuple[NoteEnvelopes, int]]) -> Entry | None:
         noises.append(np.maximum(noise[steps] - np.median(noise[note.held]), NOTHING))
     if not starts or np.isnan(offsets_db).all():
         return None
-    by_step = [_curve(np.array(offsets_db)[:, step], ENTRY_DB, 1) for step in range(len(noises[0]))]
+    by_step = [by_partial(np.array(offsets_db)[:, step], ENTRY_DB, 1) for step in range(len(noises[0]))]
     distance = np.linalg.norm([list(curve.values()) for curve in by_step], axis=1)
     settled = np.argmax(np.r_[distance, 0] <= distance[:first].mean() / math.e)
     noise_db = 10 * np.log10(np.median(np.array(noises)[:, :first]))
     return Entry(
         ms=round(float(np.clip(1000 * STEP_S * settled, *ENTRY_MS))),
-        noise_db=round(float(np.clip(noise_db, SILENT_DB, LOUDEST_NOISE_DB))),
-        partials_db=_curve(np.array(offsets_db)[:, :first].mean(axis=1), ENTRY_DB, 0),
+        noise_db=round(float(np.clip(noise_db, SILENT_DB, loudest_db))),
+        partials_db=by_partial(np.array(offsets_db)[:, :first].mean(axis=1), ENTRY_DB, 0),
     )
 
 
-def _curve(
+def by_partial(
     values: Floats, bounds: tuple[float, float], decimals: int, pool: Callable[[Floats], Any] = np.nanmedian
 ) -> dict[float, float]:
     """From [note, partial], with NaN where a partial was not clear."""

@@ -69,10 +69,12 @@ class Observations:
         )
 
 
-def observe(audio: NDArray[np.floating], rate_hz: float, time_s: Floats, f0_hz: Floats) -> Observations:
+def observe(
+    audio: NDArray[np.floating], rate_hz: float, time_s: Floats, f0_hz: Floats, moments_s: Floats | None = None
+) -> Observations:
     """Measure `audio` wherever the track (`f0_hz` is 0 where silent) holds a pitch that the sound bears out."""
     found = []
-    for moment_s in np.arange(STEP_S, len(audio) / rate_hz, STEP_S):
+    for moment_s in np.arange(STEP_S, len(audio) / rate_hz, STEP_S) if moments_s is None else moments_s:
         pitch_hz = _steady_pitch(time_s, f0_hz, moment_s)
         if not pitch_hz:
             continue

@@ -21,7 +21,7 @@ def hop_s(processor: Processor) -> float:
 
 def tail_s(processor: Processor) -> float:
     """How long the sound goes on after the last frame."""
-    return RELEASE_S + (DECAY_S if processor.values["reverb"] else 0.0)
+    return RELEASE_S + processor.release_s + (DECAY_S if processor.values["reverb"] else 0.0)
 
 
 def play_frames(processor: Processor, batches: Iterable[np.ndarray]) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -24,6 +24,8 @@ UNHEARD_PRESET = "sine"  # the cheapest
 LISTENING_CONTROLS = ("input_gain", "gate")
 PITCH_DELAY_HOPS = 2  # the least by which a pass is late. The rest varies, and `backdate` finds it note by note
 SHARE_HOPS = 63  # a voice's share of the input moves slowly; quicker changes are a pass's own lag
+LONGEST_SCRATCH_HOPS = 150  # 0.2 s: an earlier noise is no part of the note
+LANDING_HOPS = 15  # a note's first pitches are rough
 SLIPS = {0: 1.0, 7: 1.5, 12: 2.0, 19: 3.0}  # semitones by which a tracker errs, and their ratios
 LOWER_BY = 0.02  # of misfit: how much better a lower written note must fit...
 HIGHER_WITHIN = 0.15  # ...and how much worse a higher one may
@@ -52,6 +54,7 @@ def studio_frames(
                 frames = _line(stretch, sound, gain, guide)[stretch.kept]
         has_pitch = frames["f0_hz"].any(axis=1)
         frames["stroke"] = frames["input_level"] * _playing(stretch.live)[stretch.kept] * ~has_pitch
+        frames["foreseen_hz"] *= frames["stroke"] > 0
         frames["time_s"] = (hops + np.arange(1, len(frames) + 1)) * like.hop_samples / like.rate_hz
         frames["note"] = notes_so_far + np.cumsum(frames["note"], axis=0)
         hops, notes_so_far = hops + len(frames), frames["note"][-1].copy()
@@ -69,8 +72,21 @@ def _line(stretch: Stretch, sound: Sound, gain: float, guide: Guide | None) -> n
     for note in notes(line_hz):
         frames["note"][note.start, 0] = 1
     frames["input_level"] = gain * sound.rms(frames["f0_hz"][:, 0])
+    frames["rest_chance"] = ahead(stretch.live["rest_chance"], PITCH_DELAY_HOPS)
+    _foresee(frames, line_hz)
     _describe(frames, stretch.live, sound.window_hops // 2)
     return frames
+
+
+def _foresee(frames: np.ndarray, line_hz: np.ndarray) -> None:
+    """Tell each stroke the note that it will become, from where the level is lowest before that."""
+    earliest = 0
+    for note in notes(line_hz):
+        before = slice(max(note.start - LONGEST_SCRATCH_HOPS, earliest), note.start)
+        if before.start < before.stop:
+            first = before.start + int(np.argmin(frames["input_level"][before]))
+            frames["foreseen_hz"][first : note.start] = np.median(frames["f0_hz"][note, 0][:LANDING_HOPS])
+        earliest = note.stop
 
 
 def _as_written(line_hz: np.ndarray, sound: Sound, guide: Guide, start_s: float) -> np.ndarray:

@@ -55,31 +55,32 @@ _ALL_SOUND_OFF = 120
 
 
 def soundfont_players(programs: Programs = PROGRAMS) -> list[Player]:
-    if not shutil.which("fluidsynth") or not all(font.exists() for font in FONTS):
-        raise RtsynthError(
-            "Training needs the packages fluidsynth, fluid-soundfont-gm and musescore-general-soundfont."
-        )
     return [player for font in FONTS for player in _players(font, programs)]
 
 
 def _players(font: Path, programs: Programs) -> list[Player]:
     keys = {program: range(low, high + 1, KEY_STEP) for program, (low, high, *_) in programs.items()}
-    sounds = iter(_played(font, [(program, key) for program in keys for key in keys[program]]))
+    notes = [(program, key, 60 + key * 17 % 60) for program in keys for key in keys[program]]
+    sounds = iter(played_notes(font, notes))
     players = []
     for program, (*_, weight, plucks) in programs.items():
         played = [(key, next(sounds)) for key in keys[program]]
-        notes = (cut_note(audio, np.full(NOTE_MS, _tuned_hz(audio, key)), plucks) for key, audio in played)
-        players.append(Player(f"{font.stem}/{program}", list(filter(None, notes)), weight, plucks))
+        cut = (cut_note(audio, np.full(NOTE_MS, _tuned_hz(audio, key)), plucks) for key, audio in played)
+        players.append(Player(f"{font.stem}/{program}", list(filter(None, cut)), weight, plucks))
     return [player for player in players if player.notes]
 
 
-def _played(font: Path, notes: list[tuple[int, int]]) -> np.ndarray:
-    """[note, sample], dry."""
+def played_notes(font: Path, notes: list[tuple[int, int, int]]) -> np.ndarray:
+    """[note, sample], dry, for each program, key and velocity."""
+    if not shutil.which("fluidsynth") or not font.exists():
+        raise RtsynthError(
+            "Training needs the packages fluidsynth, fluid-soundfont-gm and musescore-general-soundfont."
+        )
     score = mido.MidiFile(ticks_per_beat=500)  # a tick is a millisecond
     track = score.add_track()
-    for program, key in notes:
+    for program, key, velocity in notes:
         track.append(mido.Message("program_change", program=program))
-        track.append(mido.Message("note_on", note=key, velocity=60 + key * 17 % 60, time=GAP_MS // 2))
+        track.append(mido.Message("note_on", note=key, velocity=velocity, time=GAP_MS // 2))
         track.append(mido.Message("control_change", control=_ALL_SOUND_OFF, time=NOTE_MS))
         track.append(mido.Message("note_off", note=key, time=GAP_MS // 2))
     with tempfile.TemporaryDirectory() as folder:

@@ -13,6 +13,11 @@ function isSane(table: Bytes | undefined, largest: number): boolean {
   return table !== undefined && new Float32Array(table.buffer).every((value) => Math.abs(value) < largest);
 }
 
+/** A table with no number is of the first model. */
+function modelOf(entries: Entries): number {
+  return entries.get("model")?.reduceRight((number, byte) => 256 * number + byte, 0) ?? 1;
+}
+
 export class Library {
   private readonly own = new Map<string, Entries>();
   private readonly packs = remembered(async (name) => {
@@ -70,10 +75,13 @@ export class Library {
 
   /** Takes a file that `rtsynth plugin add` wrote, and gives its preset's name. */
   async add(file: File): Promise<string> {
-    const { largestBytes, largestNumber } = this.manifest.packing;
+    const { largestBytes, largestNumber, model } = this.manifest.packing;
     const packed = new Uint8Array(await file.slice(0, largestBytes).arrayBuffer());
-    const entries = unpack(packed, this.manifest.packing);
-    if (entries === "newer") throw new Fault(`${quoted(file.name)} is from a later rtsynth. Open it on a newer page.`);
+    const stored = unpack(packed, this.manifest.packing);
+    if (stored === "newer" || (stored !== "damaged" && modelOf(stored) > model)) {
+      throw new Fault(`${quoted(file.name)} is from a later rtsynth. Open it on a newer page.`);
+    }
+    const entries = stored === "damaged" ? stored : await this.withDefaults(stored);
     const rates = Object.keys(this.manifest.engines).map(Number);
     if (entries === "damaged" || !rates.every((rateHz) => isSane(this.tableOf(entries, rateHz), largestNumber))) {
       throw new Fault(`${quoted(file.name)} is damaged. Make it again with “rtsynth plugin add”.`);
@@ -82,6 +90,11 @@ export class Library {
     const name = this.isBuiltIn(given) ? `my ${given}` : given;
     this.own.set(name, entries);
     return name;
+  }
+
+  /** For the fields that an earlier release did not have. */
+  private async withDefaults(entries: Entries): Promise<Entries> {
+    return new Map([...(await this.packs(this.manifest.defaultFields)), ...entries]);
   }
 
   private isBuiltIn(preset: string): boolean {

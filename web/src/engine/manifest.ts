@@ -47,7 +47,9 @@ export interface Layout {
 export interface Manifest {
   parameters: Parameter[];
   mainControls: string[];
-  presets: { name: string; description: string; file: string }[];
+  presets: { name: string; family: string; description: string; file: string }[];
+  defaultFields: string;
+  ownFamily: string;
   firstPreset: string;
   programs: (string | null)[];
   sourceRanges: string[];
@@ -55,7 +57,7 @@ export interface Manifest {
   noteNames: string[];
   scoutEveryS: number;
   midiFile: { ticksPerBeat: number; beatUs: number };
-  packing: { magic: string; format: number; largestBytes: number; largestNumber: number };
+  packing: { magic: string; format: number; model: number; largestBytes: number; largestNumber: number };
   layout: Layout;
   kernels: string[];
   phrase: string;

@@ -11,14 +11,20 @@ function mark(group: HTMLElement, chosen: string): void {
   for (const input of group.querySelectorAll("input")) input.checked = input.value === chosen;
 }
 
-export function offerPreset(sound: Sound, name: string): void {
+function groupOf(family: string): HTMLElement {
+  const id = `family-${family.toLowerCase()}`;
+  const group = make("fieldset", { id, className: "family" }, make("legend", {}, family));
+  return document.getElementById(id) ?? part("presets").appendChild(group);
+}
+
+export function offerPreset(sound: Sound, name: string, family = sound.manifest.ownFamily): void {
   if ([...part("presets").querySelectorAll("input")].some(({ value }) => value === name)) return;
-  part("presets").append(choice("preset", name, () => sound.set({}, name)));
+  groupOf(family).append(choice("preset", name, () => sound.set({}, name)));
 }
 
 export function showChoices(sound: Sound): void {
   const { presets, sourceRanges } = sound.manifest;
-  for (const { name } of presets) offerPreset(sound, name);
+  for (const { name, family } of presets) offerPreset(sound, name, family);
   sound.parameter("source").labels.forEach((name, source) => {
     const range = make("small", {}, sourceRanges[source]?.replaceAll("#", "♯") ?? "");
     part("sources").append(choice("source", name, () => sound.set({ source }), range));
