@@ -83,9 +83,9 @@ RECIPES = {
                         gesture={"release_ms": 500}),
     "guitar": Recipe("plucked", "cello", "A guitar with nylon strings.", FLUID, ("m", "p", "f"),
                      notes=(24, range(40, 84, 2)), gesture={"release_ms": 400}),
-    "harp": Recipe("plucked", "ensemble", "A harp, whose notes ring on under the next.", FLUID, ("m", "p", "f"),
+    "harp": Recipe("plucked", "ensemble", "A harp, whose notes ring on under the next.", FLUID, ("m", None, None),
                    notes=(46, range(43, 96, 3)), gesture={"release_ms": 4000}),
-    "koto": Recipe("plucked", "viola", "The Japanese zither: bright, and made for bends.", FLUID, ("m", "p", "f"),
+    "koto": Recipe("plucked", "viola", "The Japanese zither: bright, and made for bends.", FLUID, ("m", None, None),
                    notes=(107, range(50, 87, 2)), gesture={"release_ms": 2000}),
 }
 # fmt: on

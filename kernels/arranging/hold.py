@@ -6,15 +6,15 @@ import math
 
 from numpy import bool_, float32, float64, int64
 
-from rtsynth.kernels.arranging.centre import CENTRE, CYCLE_HOPS, LANDING_HOPS, follow
+from rtsynth.kernels.arranging.centre import CENTRE, CYCLE_HOPS, follow
 from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
 from rtsynth.kernels.frame import FRAME, copy_frame, note_count
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_VOICES
 
 KEPT_HOPS = 2 * CYCLE_HOPS  # a centre is sure once the pitch has crossed it and come back
 SHORTEST_HOPS = round(0.1 * HOP_RATE_HZ)  # a briefer note is an attack or a blip, and is never caught
-SETTLED_HOPS = CYCLE_HOPS + LANDING_HOPS  # a note is caught after a cycle of vibrato...
-SWELLING_GAIN = 1.1  # ...unless its level is this much higher than a cycle before...
+LEVEL_HOPS = round(0.17 * HOP_RATE_HZ)  # a cycle of the usual vibrato. A note is caught after two...
+SWELLING_GAIN = 1.1  # ...unless its level in the second is this much higher than in the first...
 PATIENCE_HOPS = HOP_RATE_HZ  # ...and by now in any case
 USUAL_SHARE = 0.4  # of its greatest level: anything softer is its start or its end
 GLIDE_MS = 25.0  # to the centre and the usual level, about as quickly as the vibrato was moving
@@ -57,13 +57,13 @@ def take(hold: State, frame: State, freeze: bool) -> None:
 
 @realtime
 def _is_ripe(hold: State, is_over: bool) -> bool:
-    if is_over or hold.note_hops < SETTLED_HOPS:
+    if is_over or hold.note_hops < 2 * LEVEL_HOPS:
         return is_over and hold.note_hops >= SHORTEST_HOPS
     now = before = 0.0
     for voice in range(MAX_VOICES):
-        for age in range(CYCLE_HOPS // 2):
+        for age in range(LEVEL_HOPS):
             now += _at(hold, hold.levels[voice], age)
-            before += _at(hold, hold.levels[voice], age + CYCLE_HOPS // 2)
+            before += _at(hold, hold.levels[voice], age + LEVEL_HOPS)
     return now < SWELLING_GAIN * before or hold.note_hops >= PATIENCE_HOPS
 
 

@@ -26,16 +26,18 @@ LEARNING_MS, UNLEARNING_MS = 150.0, 600.0  # of the ripple that is in step with 
 FAINT_OCTAVES = 6 / 1200  # less vibrato than this explains little
 SURE_REACH, TRUST_MS = 1.5, 100.0  # this many reaches away, all is meant; and so is the next turn of a tremolo
 
-# Ripple needs a note that is held. In a run of quick ones, even in a hall, the level's every move is a stroke or a finger.
+# Ripple needs a note that is held. In a run of quick ones, even in a hall, every move of the level is meant.
 BLIP_HOPS, QUICK_HOPS, HELD_HOPS = (round(seconds * HOP_RATE_HZ) for seconds in (0.05, 0.22, 0.32))
+DRY_HURRY = 0.4  # at a close microphone a stroke's dip is deep, and needs less of this help
 PACE_STEP = 0.5  # toward each note's length
 LATE_SHARE, HELD_SHARE = 1.1, 1.4  # of that: a note that lasts longer ends the run
 
 SCRATCHED_DIP_DB, ROOM_DIP_DB = 5.0, 4.0  # a stroke that broke the waveform needs only this dip; a room's is deeper
-CLEAN_DIP_REACHES, RETURN_DB = 2.0, 3.0  # any other needs one that ripple cannot make; and both must have turned
+CLEAN_DIP_REACHES, RETURN_DB = 1.8, 3.0  # any other needs one that ripple cannot make; and both must have turned
 FIRST_DIP_DB = 6.0  # a stroke out of silence has at least this far to go when its pitch is found
 ACCENT_DB = 9.0  # a sudden rise is a stroke with no dip before it
 CREST_DB_S = 20.0  # a slower fall is a diminuendo, and no dip
+TREMOLO_HOPS = round(0.14 * HOP_RATE_HZ)  # strokes that come this soon are quicker than a vibrato, and more will follow
 SHORTEST_HOPS = round(0.055 * HOP_RATE_HZ)  # between two strokes: a very quick tremolo
 YOUNG_HOPS = round(0.08 * HOP_RATE_HZ)  # all that a stroke rises in this time is meant
 SLOPE_MS = 8.0
@@ -68,6 +70,7 @@ BOWING = record(
     hurry=float64,  # from 0 in a held note to 1 in a run
     crest_db=float64,
     trough_db=float64,
+    is_tremolo=bool_,
 )
 
 
@@ -76,7 +79,7 @@ def start(bowing: State, level_db: float, is_exact: bool) -> None:
     """A stroke out of silence; or a level that `is_exact`, and needs no reading."""
     bowing.level_db = bowing.lagging_db = bowing.slow_db = bowing.meant_db = level_db
     bowing.in_step_db = bowing.ahead_db = bowing.slope_db_ms = bowing.hurry = 0.0
-    bowing.note_hops, bowing.pace_hops = 0, HELD_HOPS
+    bowing.note_hops, bowing.pace_hops, bowing.is_tremolo = 0, HELD_HOPS, False
     _begin_stroke(bowing, 0.0 if is_exact else FIRST_DIP_DB)
 
 
@@ -95,15 +98,22 @@ def follow(bowing: State, level_db: float, intonation: State, is_new: bool, misf
     meant_db = bowing.slow_db + away_db
     _swell(bowing, away_db)
     _find_stroke(bowing, is_new, room * (1.0 - bowing.hurry))
-    if bowing.stroke_hops < YOUNG_HOPS and bowing.level_db > bowing.slow_db:
+    if bowing.level_db > bowing.slow_db and (bowing.stroke_hops < YOUNG_HOPS or bowing.hurry > 0.5):
         bowing.slow_db, bowing.speed = bowing.level_db, 0.0
-    bowing.meant_db = bowing.slow_db + max(bowing.trust, bowing.hurry) * (meant_db - bowing.slow_db)
+    trust = max(bowing.trust, bowing.hurry * max(room, DRY_HURRY), 1.0 * bowing.is_tremolo)
+    bowing.meant_db = bowing.slow_db + trust * (meant_db - bowing.slow_db)
 
 
 @realtime
 def as_bowed_db(bowing: State, room: float) -> float:
     """For another bowed instrument, which also keeps each turn of the bow as it was."""
     return bowing.meant_db + bowing.broken * (1.0 - room) * (bowing.level_db - bowing.meant_db)
+
+
+@realtime
+def turning(bowing: State) -> float:
+    """How surely the bow is changing, from 0 to 1."""
+    return between(bowing.crest_db - bowing.level_db, SCRATCHED_DIP_DB, ACCENT_DB)
 
 
 @realtime
@@ -148,14 +158,17 @@ def _find_stroke(bowing: State, is_new: bool, room: float) -> None:
     bowing.stroke_hops += 1
     bowing.crest_db = max(bowing.crest_db - CREST_DB_S / HOP_RATE_HZ, bowing.level_db)
     dip_db, rise_db = bowing.crest_db - bowing.trough_db, bowing.level_db - bowing.trough_db
-    bowing.trough_db = bowing.level_db if bowing.level_db >= bowing.crest_db else min(bowing.trough_db, bowing.level_db)
-    is_scratched = bowing.broken > 0.5
+    lasting_db = max(bowing.level_db, bowing.lagging_db)  # the beat of two strings is too brief to be a dip
+    bowing.trough_db = bowing.level_db if bowing.level_db >= bowing.crest_db else min(bowing.trough_db, lasting_db)
+    bowing.is_tremolo &= bowing.stroke_hops < TREMOLO_HOPS
+    is_scratched = bowing.broken > 0.5 or bowing.is_tremolo
     needed_db = (SCRATCHED_DIP_DB if is_scratched else CLEAN_DIP_REACHES * bowing.reach_db) + ROOM_DIP_DB * room
     has_dipped = dip_db > max(needed_db, (1.0 - bowing.hurry) * bowing.reach_db if is_new else 0.0) and (
         rise_db > RETURN_DB or is_new
     )
     is_accent = bowing.level_db - bowing.slow_db > ACCENT_DB + ROOM_DIP_DB * room and bowing.slope_db_ms > 0.0
     if (has_dipped and bowing.stroke_hops > SHORTEST_HOPS) or (is_accent and bowing.stroke_hops > 3 * YOUNG_HOPS):
+        bowing.is_tremolo = bowing.stroke_hops < TREMOLO_HOPS
         _begin_stroke(bowing, dip_db if has_dipped else 0.0)
 
 

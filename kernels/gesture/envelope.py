@@ -66,8 +66,10 @@ def strike(envelope: State, gain: float) -> None:
 @realtime
 def plucked(envelope: State, level: float, is_held: bool) -> float:
     """The level of a string that the first hops of `level` have plucked."""
-    if envelope.hops < PLUCKING_HOPS:
-        envelope.strength = max(envelope.strength, level)
+    if envelope.hops < PLUCKING_HOPS and level > envelope.strength:
+        old_share, envelope.strength = envelope.strength / level, level  # what the bow adds is plucked only now
+        envelope.prompt = PROMPT_GAIN + old_share * (envelope.prompt - PROMPT_GAIN)
+        envelope.damped *= old_share
     envelope.prompt = envelope.prompt * (1.0 - _PROMPT_STEP) + TINY
     ringing = envelope.strength * (1.0 + envelope.prompt) * math.exp(-envelope.damped)
     return ringing if is_held or envelope.hops < PLUCKING_HOPS else 0.0

@@ -24,10 +24,10 @@ MOVING, FINGERED = (semitones_s / 12 * SPEED_MS / 1000 for semitones_s in (12.0,
 LEAST_STEP, LONGEST_STEP_HOPS = 0.65 / 12, round(0.065 * HOP_RATE_HZ)
 
 # The judge is as sure of a blip as of a note when it leaps. 10 ms later it doubts three blips in four, and few notes.
-SURE, DOUBTED = 0.92, 0.45
+SURE, DOUBTED = 0.93, 0.45
 ROOM_SURENESS = 0.3  # in a hall it is this much less sure of right notes too
 FAR = 2.5 / 12  # a blip is another partial, or a pitch that two notes share. A nearer slip passes for fingering
-BLURRED_MISFIT = 1.0  # a far leap that repeats this badly is doubted from the start
+BLURRED_MISFIT = 0.4  # at a change of bow, a far leap that repeats this badly is doubted from the start
 DOUBTED_HOPS = round(0.1 * HOP_RATE_HZ)  # few blips last longer
 DOUBT_MS, BELIEF_MS = 4.0, 10.0
 _WARBLE_TURN = math.tau * WARBLE_HZ / HOP_RATE_HZ
@@ -58,10 +58,10 @@ def start(fingering: State, pitch: float) -> None:
 
 
 @realtime
-def follow(fingering: State, pitch: float, is_new: bool, sureness: float, misfit: float, room: float) -> None:
-    """`sureness` is the judge's, or 0 where there is none. `room` is from 0 to 1."""
+def follow(fingering: State, pitch: float, is_new: bool, sureness: float, blur: float, room: float) -> None:
+    """`sureness` is the judge's, or 0 where there is none. `blur` is the misfit at a change of bow, and else 0."""
     if is_new:
-        _leap(fingering, pitch, (1.0 - room) * misfit if sureness else 0.0)
+        _leap(fingering, pitch, (1.0 - room) * blur if sureness else 0.0)
     fingering.doubted_hops = max(fingering.doubted_hops - 1, 0)
     doubt = (
         1.0 - between(sureness + ROOM_SURENESS * room, DOUBTED, SURE) if sureness and fingering.doubted_hops else 0.0
@@ -73,9 +73,9 @@ def follow(fingering: State, pitch: float, is_new: bool, sureness: float, misfit
 
 
 @realtime
-def _leap(fingering: State, pitch: float, misfit: float) -> None:
+def _leap(fingering: State, pitch: float, blur: float) -> None:
     if abs(pitch - fingering.pitch) > FAR:
-        fingering.doubt, fingering.doubted_hops = between(misfit, 0.0, BLURRED_MISFIT), DOUBTED_HOPS
+        fingering.doubt, fingering.doubted_hops = between(blur, 0.0, BLURRED_MISFIT), DOUBTED_HOPS
     fingering.smooth = fingering.lagging = fingering.origin = pitch
     fingering.smooth_speed, fingering.move_hops = 0.0, 0
 

@@ -22,7 +22,7 @@ from rtsynth.kernels.manner import AS_PLAYED, BLOWN, BOWED, PLUCKED
 from rtsynth.kernels.parts import BY_TIMING, LANES, PART, PARTS, RESTRUCK, UNHEARD, copy_part
 from rtsynth.kernels.sizes import CROSS_FADE_HOPS, HOP_RATE_HZ, TABLE_LEVELS_DB
 
-DOUBT_DB = 18.0  # a pitch that the judge doubts is this much softer
+DOUBT_DB = 26.0  # a pitch that the judge doubts is this much softer
 MOST_EVENING_DB = 30.0  # more would lift a string's last ring to the level of a note
 OVERLAPPING_KEPT = 0.001 ** (1 / (0.15 * HOP_RATE_HZ))  # a release of 0.15 s or more rings on under the next note
 LET_GO_GAIN = 0.25  # under its lane by this much, the bow no longer moves the pitch: a lifting finger would bend it
@@ -134,7 +134,8 @@ def _read(playing: State, part: State, frame: State, is_new: bool, heard_in: Sta
     sureness, misfit, share = (0.0, 0.0, 0.0) if is_key else (frame.sureness, frame.misfit, heard_in.share)
     if not playing.sounded:
         fingering.start(playing.fingering, part.pitch)
-    fingering.follow(playing.fingering, part.pitch, is_new or not playing.sounded, sureness, misfit, share)
+    blur = misfit * bowing.turning(playing.bowing)
+    fingering.follow(playing.fingering, part.pitch, is_new or not playing.sounded, sureness, blur, share)
     is_fingered = is_new or playing.fingering.has_stepped
     if is_key or not playing.sounded:
         bowing.start(playing.bowing, level_db, is_key)

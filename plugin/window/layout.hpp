@@ -84,9 +84,9 @@ inline int layOut(const Families& all, int columns, int rows, Choices& choices) 
 // More presets make the buttons smaller.
 inline Choices choicesOf(const Watched& plugin) {
     const Families all = families(plugin);
-    const int columns = PRESET_COLUMNS + !all.back().empty();
     Choices choices;
-    for (int rows = LEAST_PRESET_ROWS; layOut(all, columns, rows, choices) > columns * rows;) ++rows;
+    const auto fits = [&](int columns, int rows) { return layOut(all, columns, rows, choices) <= columns * rows; };
+    for (int rows = LEAST_PRESET_ROWS; !fits(PRESET_COLUMNS, rows) && !fits(PRESET_COLUMNS + 1, rows);) ++rows;
     if (HAS_INPUT) {
         choices.headings.insert(choices.headings.end(), {{SOURCES, "You play"}, {INPUTS, "Input"}});
         addChoices(choices.buttons, SOURCE, SOURCES);

@@ -27,7 +27,7 @@ def presets(name: NameArgument = None) -> None:
     width = max((len(preset.name) for preset in found), default=0)
     print(f"{'Name':<{width}}   PC  Description (PC is the MIDI program, counted from 1)")
     for heading, members in by_family(found).items():
-        print(f"\n{heading}")
+        print(f"  -- {heading} --")  # indented, as a credit is: scripts take each other line for a preset
         for preset in members:
             print(f"{preset.name:<{width}}  {numbers.get(preset.name, '-'):>3}  {preset.description}")
             if preset.credit:

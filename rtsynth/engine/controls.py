@@ -110,10 +110,6 @@ CONTROLS = {control.name: control for control in (
             curve=centred),
     Control("morph", "", 0, 1, 0, 70, "0 plays the preset's partials, 1 your own"),
     Control("noise", "", 0, 2, 1, 73, "Bow or breath noise, times the preset's", curve=centred),
-    Control("articulation", "", 0, 1, 1, None, "How much of the preset's way of speaking replaces yours"),
-    Control("attack", "ms", 0, 2000, 0, None, "A slower start, as for a pad", curve=_squared),
-    Control("release", "ms", 0, 5000, 0, None, "A longer end", curve=_squared),
-    Control("dynamics", "", 0, 1, 1, None, "0 plays every note at one level"),
     Control("volume", "dB", OFF_DB, 12, 0, 7, "Output level, into the limiter", _gain, _fader(CC_UNITY_VOLUME)),
     Control("expression", "", 0, 1, 1, 11, "Level before the reverb, for a pedal", curve=_squared),
     Control("dry", "", 0, 1, 0, 12, "0 is only the new voice, 1 only your instrument"),
@@ -129,6 +125,10 @@ CONTROLS = {control.name: control for control in (
     Control("players", "", 1, MAX_PLAYERS, 1, None, "A section in unison", whole=True),
     _choice("register", ("played", "instrument"), "instrument moves you by octaves into the preset's range"),
     _choice("keyboard", ("off", "play", "bow"), "MIDI keys sound by themselves, or choose the notes that you bow"),
+    Control("articulation", "", 0, 1, 1, None, "How much of the preset's way of speaking replaces yours"),
+    Control("attack", "ms", 0, 2000, 0, None, "A slower start, as for a pad", curve=_squared),
+    Control("release", "ms", 0, 5000, 0, None, "A longer end", curve=_squared),
+    Control("dynamics", "", 0, 1, 1, None, "0 plays every note at one level"),
     *map(_partial, range(1, MAX_PARTIALS + 1)),
 )}
 # fmt: on

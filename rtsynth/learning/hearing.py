@@ -43,8 +43,14 @@ def hear(path: Path, sources: Sequence[str] = SOURCES_TRIED) -> Heard:
     if not len(best):
         raise RtsynthError(f'"{path}" holds no steady pitch. Record one instrument, a note at a time.')
     notes = note_envelopes(audio, rate_hz, *track)
-    speech, plucks = measure_speech(audio, rate_hz, notes), find_plucks(audio, rate_hz, *track)
+    speech = measure_speech(audio, rate_hz, notes)
+    plucks = max((find_plucks(audio, rate_hz, *each) for each in tracks), key=_explained)
     return Heard(best, notes, ripples(audio, rate_hz, notes), speech, plucks)
+
+
+def _explained(plucks: list[Pluck]) -> float:
+    """By power, and not by time as for held notes: a hum that outlasts a pluck would win that."""
+    return sum(float(pluck.observations.tone.sum()) for pluck in plucks)
 
 
 def _track(audio: Samples, rate_hz: int, source: str) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ from rtsynth.learning.fit import fit_preset
 from rtsynth.learning.hearing import SOURCES_TRIED, Heard, hear
 from rtsynth.learning.motion import fit_entries, fit_motion, scratch_db
 from rtsynth.learning.observe import STEP_S, Observations
-from rtsynth.learning.plucks import as_struck, fit_click, fit_decay
+from rtsynth.learning.plucks import LOUD_AT_S, SOFT_AT_S, as_struck, fit_click, fit_decay
 from rtsynth.learning.ring import fit_ring
 from rtsynth.learning.speech import Manner, Speech, fit_gesture
 from rtsynth.learning.swell import attack_slopes
@@ -43,7 +43,8 @@ class Report:
         return [
             f"Covered {span} ({len(self.notes)} measured; {', '.join(self.dynamics)}), "
             f"from {sum(self.steady_s.values()):.1f} s of steady tone "
-            f"in {len(self.steady_s)} of {len(self.steady_s) + len(self.skipped)} recordings. It speaks as {self.manner}.",
+            f"in {len(self.steady_s)} of {len(self.steady_s) + len(self.skipped)} recordings. "
+            f"It speaks as {self.manner}.",
             *(f"Skipped: {reason}" for reason in self.skipped.values()),
             *self.warnings,
         ]
@@ -137,7 +138,10 @@ def _is_plucked(heard: Sequence[Heard], family: Family | None) -> bool:
 def _plucked(heard: dict[str, list[Heard]]) -> Preset:
     groups = [[pluck for each in group for pluck in each.plucks] for group in heard.values()]
     gesture = fit_decay(plucks := [pluck for group in groups for pluck in group])
-    ordinary, soft, loud = (Observations.join([as_struck(pluck, gesture) for pluck in group]) for group in groups)
+    ordinary, soft, loud = (
+        Observations.join([as_struck(pluck, gesture, 0.0 if group else at_s) for pluck in group or groups[0]])
+        for group, at_s in zip(groups, (0.0, SOFT_AT_S, LOUD_AT_S), strict=True)
+    )
     preset = fit_preset(ordinary, "unnamed", soft, loud)
     noise = preset.noise and Noise(sustain_db=PLUCK_NOISE_DB, shape=preset.noise.shape)
     entries = dict.fromkeys(("attack", "change"), fit_click(plucks))

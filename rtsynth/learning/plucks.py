@@ -26,6 +26,7 @@ LEAST_FOLLOWED_S = 0.06
 FAINTEST_SHARE = 1e-5
 MOMENTS_S = 0.004 * np.arange(12)  # at which the tone is observed, from when a window fits into the note
 MOST_UNDONE_DB = 12.0
+SOFT_AT_S, LOUD_AT_S = 0.25, -0.08  # without such takes, a soft pluck has the tone that an ordinary one decays to
 LEAST_SPAN = 12  # in semitones: over fewer notes, a trend is an accident of the strings
 DECAY_S, DAMPING = (0.1, 30.0), (1.0, 30.0)  # the bounds of what is believed
 CLICK_MS, CLICK_DB = 12, (-40.0, -12.0)  # the noise of the finger
@@ -41,11 +42,12 @@ class Pluck(NamedTuple):
 
 
 def find_plucks(audio: np.ndarray, rate_hz: float, time_s: Floats, f0_hz: Floats) -> list[Pluck]:
-    """None, unless most of the notes are plucked."""
+    """None, unless most of the sound is in plucked notes."""
     spans = [span for span in note_spans(f0_hz) if time_s[span][-1] - time_s[span][0] > LEAST_S]
     found = [_pluck(audio, rate_hz, time_s[span], f0_hz[span]) for span in spans]
-    plucks = [pluck for pluck in found if pluck]
-    return plucks if 2 * len(plucks) > len(found) else []
+    pieces = (audio[max(round(time_s[span][0] * rate_hz), 0) : round(time_s[span][-1] * rate_hz)] for span in spans)
+    votes = [np.linalg.norm(piece) * (1 if pluck else -1) for piece, pluck in zip(pieces, found, strict=True)]
+    return [pluck for pluck in found if pluck] if sum(votes) > 0 else []
 
 
 def _pluck(audio: np.ndarray, rate_hz: float, time_s: Floats, f0_hz: Floats) -> Pluck | None:
@@ -107,11 +109,11 @@ def fit_decay(plucks: Sequence[Pluck]) -> Gesture:
     )
 
 
-def as_struck(pluck: Pluck, gesture: Gesture) -> Observations:
-    """Its observations, with what the upper partials had lost by then given back."""
+def as_struck(pluck: Pluck, gesture: Gesture, at_s: float = 0.0) -> Observations:
+    """Its observations, with the tone that it had this long after the pluck."""
     decay_s = np.exp(at_every_note({key: np.log(s) for key, s in gesture.decay_s.items()}))
-    fall_db = 60 * pluck.ages_s / decay_s[round(pluck.key) - TABLE_LOWEST_NOTE]
-    gains = 10 ** (np.minimum(fall_db * (curve_db(gesture.damping, HARMONICS) - 1), MOST_UNDONE_DB) / 10)
+    fall_db = 60 * (pluck.ages_s - at_s) / decay_s[round(pluck.key) - TABLE_LOWEST_NOTE]
+    gains = 10 ** (np.clip(fall_db * (curve_db(gesture.damping, HARMONICS) - 1), -MOST_UNDONE_DB, MOST_UNDONE_DB) / 10)
     heard = pluck.observations
     return replace(heard, f0_hz=np.full(len(heard), note_to_hz(pluck.key)), power=heard.noise + heard.tone * gains)
 

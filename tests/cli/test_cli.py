@@ -95,6 +95,15 @@ def test_presets_lists_the_built_in_ones(cli):
     assert {"erhu", "sine"} <= {line.split(" ")[0] for line in outcome.stdout.splitlines()}
 
 
+def test_presets_groups_them_by_family(cli):
+    groups = [group.splitlines() for group in cli("presets").stdout.split("\n  -- ")[1:]]
+    names = {
+        heading.removesuffix(" --"): [line.split()[0] for line in lines if line[0] != " "] for heading, *lines in groups
+    }
+    assert list(names) == ["Bowed", "Woodwind", "Brass", "Voice", "Plucked", "Designed"]
+    assert names["Plucked"] == ["pizzicato", "guitar", "harp", "koto"]
+
+
 @pytest.mark.parametrize("block", [7, 1021, 100_000])
 def test_render_is_the_engine_at_any_block_size(cli, take, block):
     assert cli("render", "take.wav", "out.wav", "--block", block).status == 0

@@ -7,6 +7,7 @@ import pytest
 import soundfile
 from pytest import approx
 
+from rtsynth import Engine
 from rtsynth.api.casting import preset_for
 from rtsynth.demo.phrase import BEAT_S
 from rtsynth.kernels.notes.protocol import zone_setup
@@ -150,6 +151,14 @@ def test_a_mistake_gets_one_line_and_no_file(cli, content, options, told):
     done = cli("synth", "in.mid", "out.wav", *options)
     assert done.status and told in done.stderr and done.stderr.count("\n") == 1
     assert not Path("out.wav").exists()
+
+
+def test_the_demo_shows_a_wind_and_a_pluck_too(cli, tmp_path):
+    done = cli("demo", "-o", tmp_path / "out.wav")
+    dry, *voices, _ = np.split(soundfile.read(tmp_path / "out.wav", dtype="float32")[0], 5)
+    for name, sound in zip(("erhu", "trumpet", "guitar"), voices, strict=True):
+        assert f"as {name}" in done.stdout
+        np.testing.assert_array_equal(sound, Engine(preset=name).process(dry))
 
 
 def test_the_demo_ends_in_harmony(cli, tmp_path):

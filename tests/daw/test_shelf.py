@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from rtsynth.daw import packing, shelf
 from rtsynth.instruments.library import find_preset, programs, user_folder
+from rtsynth.kernels.synthesis.table import MODEL
 from tests.rigs.sound import preset_file
 
 pytestmark = pytest.mark.usefixtures("new_computer")
@@ -82,6 +83,8 @@ def test_files_that_cannot_be_read_are_listed_and_kept_until_they_are_removed(cl
         *(({"noise_sustain": np.float32(number).tobytes()}, None) for number in (np.nan, -np.inf, 1e6)),
         ({"noise_sustain@96000": np.float32(np.nan).tobytes()}, None),
         ({"partials": b""}, None),
+        ({"manner.dip": b"\0"}, None),
+        ({"model": (MODEL + 1).to_bytes(4, "little")}, None),
         ({"credit": bytes(packing.LARGEST_PRESET_BYTES)}, None),
     ],
 )
@@ -90,6 +93,20 @@ def test_a_file_is_listed_as_whole_only_if_the_plug_in_would_play_it(tmp_path, c
     path = shelf.folder() / slot.file_name
     path.write_bytes(packing.pack(packing.unpack(path.read_bytes()) | change))
     assert names() == {1: name}
+
+
+def test_only_a_tables_partials_have_no_default():
+    entries = packing.unpack(packing.pack_preset(find_preset("harp")))
+    needed = [name for name in entries if not packing.is_whole({key: entries[key] for key in entries.keys() - {name}})]
+    assert needed == ["partials"]
+
+
+def test_a_preset_that_had_its_name_before_a_built_in_one_keeps_it(cli, tmp_path, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(shelf, "built_in_programs", dict)
+        cli("plugin", "add", path := preset_file(tmp_path, (0, -9), "guitar"))
+    assert find_preset("guitar").partials == find_preset(path).partials
+    assert 'Updated "guitar"' in cli("plugin", "add", path).stdout
 
 
 def test_a_folder_that_cannot_be_made(cli, tmp_path):

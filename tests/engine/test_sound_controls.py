@@ -153,6 +153,23 @@ def test_freeze_pressed_in_silence_catches_the_next_note():
     assert part(cents(frozen, 440), 0.6) == approx(0, abs=1)
 
 
+@pytest.mark.parametrize("pressed_s", [0, 0.6, 0.64, 0.68, 0.72])
+def test_freeze_holds_a_notes_centre_and_usual_level(pressed_s):
+    turn = np.sin(2 * np.pi * 6 * times(1.4))
+    played = np.float32(tone(440 * 2 ** (30 * turn / 1200), 1.4) * np.minimum(times(1.4) / 0.4, 1) * 10 ** (turn / 8))
+    processor, cut = Processor(RATE_HZ, "sine", "violin"), round(pressed_s * RATE_HZ)
+    processor.process(played[:cut])
+    processor.set("freeze", 1)
+    frozen = processor.process(np.concatenate([played[cut:], quiet(0.3)]))[-RATE_HZ // 5 :]
+    assert cents(frozen, 440) == approx(0, abs=3)
+    assert level_db(frozen) == approx(level_db(part(played, 0.5)), abs=1)
+
+
+def test_freeze_pressed_in_silence_catches_a_short_note_too():
+    frozen = sine(np.concatenate([quiet(0.1), tone(440, 0.16), quiet(0.4)]), freeze=1)
+    assert level_db(part(frozen, 0.5)) == approx(level_db(tone(440, 0.16)), abs=1)
+
+
 @pytest.mark.parametrize("keeps_playing", [False, True])
 def test_silence_cuts_note_freeze_and_room_until_the_next_note(keeps_playing):
     processor = Processor(RATE_HZ, "sine", "violin", settings={"reverb": 1, "freeze": 1})

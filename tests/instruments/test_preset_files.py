@@ -62,8 +62,12 @@ FAULTS = [
     (GOOD.replace("ordinary", "ordinery"), ["line 4", 'Did you mean "ordinary"', "soft, ordinary, loud"]),
     (GOOD.replace("sustain_db", "sustain"), ["line 8", 'Did you mean "sustain_db"']),
     (GOOD.replace("200:", "0:"), ["line 7", "body.0"]),
-    (GOOD.replace("format: 1", "format: 3\nnew: 1"), ["line 1", "newer rtsynth"]),
-    (GOOD.replace("format: 1\n", ""), ['Add "format: 2"']),
+    (GOOD.replace("format: 1", "format: 4\nnew: 1"), ["line 1", "newer rtsynth"]),
+    (GOOD.replace("format: 1\n", ""), ['Add "format: 3"']),
+    (GOOD.replace("format: 1", "format: 2") + "gesture: {manner: blown}", ["line 9", '"format: 3"']),
+    (GOOD.replace("format: 1", "format: 3") + "gesture: {manner: struck}", ["line 9", "gesture.manner", "plucked"]),
+    (GOOD.replace("format: 1", "format: 3") + "gesture: {manner: blown, dip: 3}", ["line 9", "dip_db"]),
+    (GOOD.replace("format: 1", "format: 3") + "family: strings", ["line 9", "family", "bowed"]),
     (GOOD + "ring: {decay_ms: 9, ripple_db: 3}", ["line 9", '"format: 2"']),
     (GOOD.replace("format: 1", "format: 2") + "ring: {decay_ms: 900, ripple_db: 3}", ["line 9", "ring.decay_ms", "40"]),
     (GOOD.replace("format: 1", "format: 2") + "motion: {drift: 3}", ["line 9", "drift_hz, drift_db, shimmer_db"]),
@@ -125,7 +129,7 @@ def test_a_users_preset_goes_by_its_file_name_and_may_replace_a_built_in(folder)
 @pytest.mark.parametrize("name", library.LATER_PRESETS)
 def test_a_built_in_preset_is_written_as_it_is_stored(tmp_path, name):
     preset = library.find_preset(name)
-    assert preset.motion and preset.attack
+    assert preset.family and preset.gesture and preset.attack
     assert load(tmp_path, preset_to_yaml(preset)) == preset
 
 
@@ -142,6 +146,7 @@ def test_later_presets_are_numbered_from_101_and_move_nobodys_own(folder):
         102: "horn",
         103: "trombone",
         104: "voice",
+        **dict(enumerate(("pizzicato", "guitar", "harp", "koto", "lead", "pad", "organ", "synth-bass"), 105)),
     }
     assert library.find_preset("viola").format == 1
 

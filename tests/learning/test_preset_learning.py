@@ -5,9 +5,10 @@ import pytest
 import soundfile
 
 from rtsynth.errors import RtsynthError
-from rtsynth.instruments.library import LATER_PRESETS, find_preset
+from rtsynth.instruments.library import find_preset
 from rtsynth.instruments.notes import note_to_hz
 from rtsynth.learning.learn import learn_preset
+from training.presets import RECIPES
 
 RATE = 44100
 ROW_DB = np.array([0, -4, -15, -9])
@@ -90,11 +91,8 @@ def test_bad_input_gets_one_line_and_changes_no_file(cli, tmp_path, monkeypatch,
     assert {file: file.is_file() and file.read_bytes() for file in tmp_path.iterdir()} == before
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["erhu", "violin", "cello", "bass", "trumpet", "oboe", "clarinet", "flute", "saxophone", "bassoon", *LATER_PRESETS],
-)
-def test_a_built_in_preset_has_credit_noise_and_dynamics(name):
+@pytest.mark.parametrize("name", RECIPES)
+def test_a_measured_preset_has_credit_noise_and_dynamics(name):
     preset = find_preset(name)
     assert preset.credit and preset.noise and preset.body and preset.partials.loud
     rows = preset.partials

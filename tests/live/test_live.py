@@ -97,6 +97,14 @@ def test_the_chosen_input_is_revoiced_on_the_chosen_outputs(server, interface):
     assert power[near_note].sum() > 0.95 * power.sum()  # the dry string has a third in its upper partials
 
 
+@pytest.mark.parametrize(("preset", "falls_db"), [("erhu", (-3, 3)), ("guitar", (8, 40))])
+def test_a_held_note_is_bowed_on_or_plucked(server, interface, preset, falls_db):
+    with playing(server, "--device", "interface", "--in", 2, "--preset", preset):
+        heard = interface.play(note(1.2))[0]
+    early, late = (heard[round(at_s * RATE_HZ) :][: RATE_HZ // 5].std() for at_s in (0.2, 0.95))
+    assert early > 0.01 and falls_db[0] < 20 * np.log10(early / late) < falls_db[1]
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_stopping_fades_out_reports_and_succeeds(server, interface, stop):
     with playing(server, "--device", "interface", "--in", 2, "--block", BLOCK) as (app, first_line):

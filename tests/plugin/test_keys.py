@@ -111,4 +111,4 @@ def test_the_new_parameters_are_saved(kind):
 
 def test_a_list_shows_its_names():
     assert host("clap").labels("keyboard") == ["off", "play", "bow"]
-    assert [PARAMETERS[symbol].name for symbol in SYMBOLS[-2:]] == ["Register", "Keyboard"]
+    assert [PARAMETERS[symbol].name for symbol in ("register", "keyboard")] == ["Register", "Keyboard"]

@@ -14,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rtsynth.daw import packing, shelf
+from rtsynth.kernels.synthesis.table import MODEL
 from tests.rigs.hosts import (
     assert_same,
     each_format,
@@ -217,6 +218,34 @@ def test_a_preset_with_absurd_numbers_is_damaged_in_a_file_and_in_a_state(mine, 
         assert_same(plugin.play(PLAYING[:9000]), engine().process(PLAYING[:9000]))
         assert plugin.status == fault
     assert our_part(from_state.save()) == unread
+
+
+@each_format
+def test_a_field_that_a_stored_table_lacks_takes_its_default(kind, cli, new_computer, tmp_path):
+    sections = {
+        "format": 3,
+        "gesture": {"manner": "plucked"},
+        "motion": {"drift_db": {1: 3}},
+        "noise": {"sustain_db": -20},
+    }
+    assert cli("plugin", "add", preset_file(tmp_path, **sections)).status == 0
+    file = shelf.folder() / FIRST.file_name
+    file.write_bytes(packing.pack({"name": b"bare", "partials": packing.unpack(file.read_bytes())["partials"]}))
+    from_file = host(kind, preset=FIRST.place)
+    state, expected = saved(host(kind, preset=FIRST.place)), engine(preset=preset_file(tmp_path)).process(PLAYING)
+    new_computer()
+    assert_same(from_file.play(PLAYING), expected)
+    assert_same(restored(kind, state).play(PLAYING), expected)
+
+
+def test_a_table_of_a_later_model_asks_for_an_update_in_a_file_and_in_a_state(mine):
+    state, file = saved(host("clap", preset=FIRST.place)), shelf.folder() / FIRST.file_name
+    file.write_bytes(packing.pack(packing.unpack(file.read_bytes()) | {"model": (MODEL + 1).to_bytes(4, "little")}))
+    later = packing.pack(packing.unpack(our_part(state)) | {f"preset.{FIRST.place}": file.read_bytes()})
+    from_file, from_state = host("clap", preset=FIRST.place), restored("clap", with_our_part(state, later))
+    for plugin, fault in ((from_file, "newer_preset"), (from_state, "newer_state")):
+        plugin.play(quiet(0.01))
+        assert plugin.status == fault
 
 
 @pytest.fixture(scope="module")

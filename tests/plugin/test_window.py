@@ -32,9 +32,9 @@ SIZE = (840, 520)
 GLOW, GOOD, WARNING, INK = (0xFF, 0xB4, 0x54), (0x7F, 0xD6, 0x9A), (0xFF, 0x9C, 0x8A), (0xF4, 0xEB, 0xDF)
 # Left, top, right and bottom.
 ROOM, KEY = (220, 430, 314, 495), (424, 430, 518, 495)
-BASS, ERHU, OBOE, CELLO_SOURCE = (540, 84, 622, 120), (639, 136, 721, 171), (639, 187, 721, 223), (195, 368, 266, 394)
-TRACE, NOTE, METERS, STATUS = (54, 56, 380, 328), (390, 90, 510, 140), (390, 245, 510, 300), (270, 16, 814, 40)
-KEYS_BASS = (20, 84, 160, 170)
+ERHU, OBOE, CELLO_SOURCE = (412, 198, 482, 232), (496, 245, 566, 279), (195, 368, 266, 394)
+TRACE, NOTE, METERS, STATUS = (54, 56, 262, 328), (272, 90, 382, 140), (272, 245, 382, 300), (270, 16, 814, 40)
+KEYS_BASS, FIRST_OWN = (20, 116, 160, 160), (764, 104, 820, 138)
 TRAVEL = 200  # pixels of dragging for a whole range
 LEAK_BYTES = 2000  # a window; its font's atlas alone is 260,000
 
@@ -273,7 +273,7 @@ def test_opening_and_closing_two_of_them_while_they_play_neither_crashes_nor_lea
 def check_own_preset(place):
     with windowed("clap") as host:
         host.open()
-        point_at(BASS)
+        point_at(FIRST_OWN)
         assert gesture(host, "click", 1) == ("preset", [place])
 
 

@@ -73,5 +73,5 @@ def test_it_is_played_by_keyboard_alone(visit):
     tab.falls_silent()
     reach("summary", "Enter")
     reach("#set-voices", "ArrowRight")
-    assert tab.settings().items() >= {"preset": "flute", "source": "viola", "volume": -60, "voices": 2}.items()
+    assert tab.settings().items() >= {"preset": "viola", "source": "viola", "volume": -60, "voices": 2}.items()
     assert tab.page.get_attribute("#set-volume", "aria-valuetext") == "-60 dB"

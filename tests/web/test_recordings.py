@@ -29,6 +29,8 @@ def from_engine(rate_hz, preset="erhu", source="violin", voices=1, **controls):
     [
         (44_100, {}),
         (48_000, {}),
+        (48_000, {"preset": "harp"}),
+        (48_000, {"preset": "trumpet", "articulation": 0.7, "attack": 100, "release": 400, "dynamics": 0.5}),
         (48_000, {"preset": "oboe", "source": "viola", "voices": 2, "key": "D", "scale": "major", "harmony_1": 2}),
     ],
 )
