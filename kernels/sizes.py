@@ -11,6 +11,17 @@ A4_NOTE, A4_HZ = 69, 440.0
 MAX_PARTIALS = 96  # a cello's C2 reaches 6 kHz. Even, since the bank adds them in pairs
 TRACKED_PARTIALS = 48  # of the player's own sound
 
+# Each range starts about a semitone under the lowest open string, for flat tuning and vibrato. Hosts store the order.
+SOURCE_RANGES_HZ = {
+    "violin": (180.0, 4900.0),  # up to D8, the highest harmonic that is written
+    "viola": (120.0, 4900.0),  # as high, for a five-string violin
+    "cello": (61.0, 1400.0),
+    "bass": (29.0, 700.0),  # down to a fifth string's B0
+    "erhu": (240.0, 2700.0),
+    "voice": (70.0, 1400.0),
+    "ensemble": (38.0, 2200.0),  # down to a double bass's low E
+}
+
 SCALES = {  # semitones above the key note
     "chromatic": tuple(range(12)),
     "major": (0, 2, 4, 5, 7, 9, 11),

@@ -15,5 +15,5 @@ $(LOWERED)/play.ll: $(KERNELS) native/lowering.py
 	@echo "Compiling the kernels, which takes half a minute. A system's first build takes a few more, for its libraries."
 	@mkdir -p $(@D) && $(RUN) native.lowering play $@
 
-$(LOWERED)/scout.ll: $(KERNELS) native/lowering.py native/scout.py rtsynth/engine/range_watch.py rtsynth/engine/sources.py
+$(LOWERED)/scout.ll: $(KERNELS) native/lowering.py
 	@mkdir -p $(@D) && $(RUN) native.lowering scout $@

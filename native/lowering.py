@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 PREFIX = "rtsynth_"
-ENTRIES = {"play": "native.insert", "scout": "native.scout"}  # each takes the address of its record
+ENTRIES = {"play": "native.insert", "scout": "rtsynth.kernels.scouting.scout"}  # each takes the address of its record
 
 # numba would vectorise for this computer; `native.objects` does that for each target instead.
 _UNOPTIMISED = {"NUMBA_OPT": "0", "NUMBA_LOOP_VECTORIZE": "0", "NUMBA_SLP_VECTORIZE": "0", "NUMBA_CPU_NAME": "generic"}

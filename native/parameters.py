@@ -71,7 +71,9 @@ _OWN = {
     "bypass": Parameter("Bypass", "Passes both inputs unchanged", "", 0, 1, 0, True),
     "status": _choice("Status", "What is wrong, if anything", list(STATUSES.values()), STATUSES["playing"]),
     "preset": _choice("Preset", "The instrument to sound like", _preset_labels(), "erhu"),
-    "source": _choice("Source", "The instrument played, which sets the pitch range", list(SOURCES), DEFAULT_SOURCE),
+    "source": _choice(
+        "Source", "What you play, which sets the pitch range. Viola suits five strings", list(SOURCES), DEFAULT_SOURCE
+    ),
     "voices": Parameter("Voices", "How many notes may sound at once", "", 1, MAX_VOICES, 1, True),
     "input": _choice("Input", "The channel that is heard", list(RIGHT_SHARES), "left"),
     "midi_out": Parameter("MIDI out", "Sends the notes as MPE", "", 0, 1, 1, True),

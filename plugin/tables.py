@@ -15,7 +15,7 @@ from native.parameters import PARAMETERS, STATUSES, SYMBOLS, built_in_places
 from native.wording import MAIN_NAMES, OWN_FAMILY, families, harmony_labels
 from plugin.cpp import constant, declared, embedded, enum, struct
 from rtsynth.daw import packing, shelf
-from rtsynth.engine.sources import SOURCES
+from rtsynth.engine.sources import ALSO_FOR, SOURCES
 from rtsynth.instruments.library import built_in_preset
 from rtsynth.instruments.notes import NAMES
 from rtsynth.kernels.controls import KEYBOARD_PLAY
@@ -56,6 +56,8 @@ def _words() -> Iterator[str]:
     yield constant("MainControl MAIN_CONTROLS[]", [(SYMBOLS.index(each), name) for each, name in MAIN_NAMES.items()])
     yield constant(f"const char* HARMONY_LABELS[][{len(harmonies[0])}]", harmonies)
     yield constant("const char* NOTE_NAMES[]", NAMES)
+    names = [f"{name}, {ALSO_FOR[name]}" if name in ALSO_FOR else name for name in SOURCES]
+    yield constant("const char* SOURCE_NAMES[]", names)
     groups, places = families(), built_in_places()
     numbers = {name: number for number, names in enumerate(groups.values()) for name in names}
     yield constant("const char* FAMILY_NAMES[]", [*groups, OWN_FAMILY])

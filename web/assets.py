@@ -24,6 +24,8 @@ from rtsynth.daw.packing import RATES_HZ, defaults, pack, pack_preset
 from rtsynth.demo.phrase import phrase
 from rtsynth.engine.sources import DEFAULT_SOURCE, SOURCES
 from rtsynth.instruments.library import built_in_preset
+from rtsynth.kernels.base import allocate
+from rtsynth.kernels.scouting import scout
 from rtsynth.kernels.sizes import MAX_VOICES
 from web.manifest import Json, described
 
@@ -36,6 +38,7 @@ def write(folder: Path, *modules: Path) -> None:
     folder.mkdir(parents=True)
     files = {
         "kernels": [_store(folder, "kernels", module.read_bytes()) for module in modules],
+        "scout": _store(folder, "scout", _scout()),
         "phrase": _store(folder, "phrase", _phrase()),
         "engines": {rate_hz: _engines(folder, rate_hz) for rate_hz in RATES_HZ},
         "presets": [_preset(folder, name, family) for family, names in families().items() for name in names],
@@ -51,6 +54,12 @@ def _store(folder: Path, stem: str, data: bytes) -> str:
     name = f"{stem}-{hashlib.sha256(data).hexdigest()[:10]}.bin"
     (folder / name).write_bytes(gzip.compress(data, mtime=0))
     return name
+
+
+def _scout() -> bytes:
+    memory = allocate(scout.SCOUT)
+    scout.prepare(memory[0])
+    return memory.tobytes()
 
 
 def _phrase() -> bytes:

@@ -12,13 +12,12 @@ from native.insert import DESK, INSERT
 from native.layout import offset
 from native.messages import MOVE, NONE, places_of_programs
 from native.parameters import PARAMETERS, built_in_places
-from native.scout import SCOUT
 from native.wording import MAIN_NAMES, OWN_FAMILY, harmony_labels
 from rtsynth.daw import packing
-from rtsynth.engine.looks import EVERY_S
-from rtsynth.engine.sources import SOURCES, Source
+from rtsynth.engine.sources import ALSO_FOR, SOURCES, Source
 from rtsynth.instruments.notes import NAMES, hz_to_note, note_name
 from rtsynth.kernels.notes.channel import EVENT
+from rtsynth.kernels.scouting.scout import EVERY_S, SCOUT, TOP_KEY
 from rtsynth.kernels.synthesis.table import MODEL, TABLE
 from rtsynth.midi.metre import TICKS_PER_BEAT, Metre
 
@@ -39,9 +38,11 @@ def described() -> Json:
         "firstPreset": places[int(PARAMETERS["preset"].default)],
         "programs": [places.get(place) for place in places_of_programs()],
         "sourceRanges": [_range(source) for source in SOURCES.values()],
+        "alsoFor": ALSO_FOR,
         "harmonyLabels": harmony_labels(),
         "noteNames": NAMES,
         "scoutEveryS": EVERY_S,
+        "topKey": TOP_KEY,
         "midiFile": {"ticksPerBeat": TICKS_PER_BEAT, "beatUs": Metre().beat_us},
         "packing": {
             "magic": packing.MAGIC.decode(),

@@ -14,7 +14,7 @@ constexpr Box ICON{EDGE, 12, 32, 32}, TITLE{58, 12, 190, 32}, STATUS_LINE{260, 1
 constexpr Box STAGE_BOX{EDGE, 54, 376, 276};
 constexpr Box PRESETS = HAS_INPUT ? Box{408, 54, 416, 276} : Box{EDGE, 54, WIDTH - 2 * EDGE, 342};
 constexpr int PRESET_COLUMNS = 5, LEAST_PRESET_ROWS = 6;  // a family's heading takes a row
-constexpr Box SOURCES{EDGE, 364, 604, 34}, INPUTS{644, 364, 180, 34};
+constexpr Box SOURCES{EDGE, 364, 640, 34}, INPUTS{672, 364, 152, 34};
 constexpr Box KNOBS{EDGE, 413, WIDTH - 2 * EDGE, 98};
 
 struct Heading {
@@ -40,7 +40,8 @@ inline std::vector<Knob> knobs() {
 inline void addChoices(std::vector<Button>& all, int parameter, Box row) {
     const int count = SPECS[parameter].highest + 1;
     for (int value = 0; value < count; ++value) {
-        all.push_back({row.cell(value, count, 1), parameter, value, capital(SPECS[parameter].labels[value])});
+        const char* name = parameter == SOURCE ? SOURCE_NAMES[value] : SPECS[parameter].labels[value];
+        all.push_back({row.cell(value, count, 1), parameter, value, capital(name)});
     }
 }
 

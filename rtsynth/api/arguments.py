@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from rtsynth.api.revoicing import Orders, Revoicing
 from rtsynth.engine.controls import HIGHEST_A_HZ, LOWEST_A_HZ
+from rtsynth.engine.sources import Presumed
 from rtsynth.errors import RtsynthError
 from rtsynth.files.audio import CHUNK_SAMPLES, open_audio
 from rtsynth.files.recording import ArrayRecording
@@ -35,6 +36,9 @@ class _InMemory:
     def chunks(self, size: int = CHUNK_SAMPLES) -> Iterator[np.ndarray]:
         return self._recording.mono(size)
 
+    def preview(self) -> Iterator[np.ndarray]:
+        return self.chunks()
+
 
 def recording(audio: ArrayLike, rate_hz: int, channel: int | None) -> ArrayRecording:
     """In float32, as a file is read."""
@@ -44,6 +48,10 @@ def recording(audio: ArrayLike, rate_hz: int, channel: int | None) -> ArrayRecor
     with np.errstate(over="ignore"):  # too large for float32 becomes infinite, which the engine takes as silence
         samples = np.asarray(audio, np.float32).reshape(-1, count)
     return ArrayRecording(samples if channel is None else samples[:, channel - 1], rate_hz)
+
+
+def source(given: str) -> str | None:
+    return None if isinstance(given, Presumed) else given
 
 
 def settings(given: object) -> Mapping[str, float | str]:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from rtsynth.api import arguments
 from rtsynth.api.results import Track, track_of
 from rtsynth.api.revoicing import Orders
-from rtsynth.engine.sources import DEFAULT_SOURCE
+from rtsynth.engine.sources import PRESUMED_SOURCE
 from rtsynth.midi.metre import Metre
 from rtsynth.studio.tracker import UNHEARD_PRESET
 
@@ -22,7 +22,7 @@ def render(
     rate: int,
     *,
     preset: str | Path = "erhu",
-    source: str = DEFAULT_SOURCE,
+    source: str = PRESUMED_SOURCE,
     voices: int | None = None,
     settings: Mapping[str, float | str] | None = None,
     channel: int | None = None,
@@ -39,7 +39,8 @@ def render(
         audio: floats with full scale at 1, shaped (samples,) or (samples, channels).
         rate: sample rate in Hz, 8,000 to 192,000.
         preset: a name from `rtsynth presets`, or the path of a preset file.
-        source: the instrument played, which sets the pitch range.
+        source: the instrument played, which sets the pitch range. Without it, the violin's, if the playing fits
+            that, and otherwise the range that it does fit.
         voices: how many notes may sound at once. Without it, 1, or as many as the score needs.
         settings: values by the names in `rtsynth controls`, as with `--set`.
         channel: the one to use, from 1, as with `--in`. Without it, they are mixed.
@@ -59,7 +60,9 @@ def render(
     recording, stereo = arguments.recording(audio, rate, channel), bool(stereo)
     values, written = arguments.settings(settings), arguments.score(score, score_track)
     reference_hz, timeline = arguments.reference_hz(reference), arguments.timeline(automation)
-    orders = Orders(preset, source, voices, values, studio, written, reference_hz, timeline, stereo=stereo)
+    orders = Orders(
+        preset, arguments.source(source), voices, values, studio, written, reference_hz, timeline, stereo=stereo
+    )
     with arguments.revoiced(recording, orders) as revoicing:
         pieces = [played for _, played, _ in revoicing.batches()]
     for advice in revoicing.advice():
@@ -71,7 +74,7 @@ def track(
     audio: ArrayLike,
     rate: int,
     *,
-    source: str = DEFAULT_SOURCE,
+    source: str = PRESUMED_SOURCE,
     voices: int | None = None,
     settings: Mapping[str, float | str] | None = None,
     channel: int | None = None,
@@ -94,13 +97,14 @@ def track(
     Returns:
         Arrays `time_s`, `voice`, `f0_hz`, `level_db` and `partials_db`, with an entry for each sounding voice about
         every 4 ms; `notes`, each with `start_s`, `end_s`, `key`, `name`, `voice` and `level_db`; the `reference_hz`
-        that their keys are counted from; and `warnings`, such as that another source would hear more.
+        that their keys are counted from; and `warnings`, such as which range was used.
 
     Raises:
         RtsynthError: for a bad argument, with the cause and the cure.
     """
     recording, metre = arguments.recording(audio, rate, channel), Metre.of(tempo, quantise)
     values, written = arguments.settings(settings), arguments.score(score, score_track)
-    orders = Orders(UNHEARD_PRESET, source, voices, values, studio, written, arguments.reference_hz(reference))
+    named = arguments.source(source)
+    orders = Orders(UNHEARD_PRESET, named, voices, values, studio, written, arguments.reference_hz(reference))
     with arguments.revoiced(recording, orders) as revoicing:
         return track_of(revoicing, metre, partials)

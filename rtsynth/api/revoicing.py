@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from rtsynth.engine.adviser import Adviser
+from rtsynth.engine.adviser import Adviser, survey
 from rtsynth.engine.processor import Processor
-from rtsynth.engine.sources import find_source
+from rtsynth.engine.sources import DEFAULT_SOURCE, Source, find_source
 from rtsynth.errors import RtsynthError
 from rtsynth.kernels.sizes import A4_HZ
 from rtsynth.midi.automation import Automation
@@ -38,11 +38,14 @@ class Input(Protocol):
 
     def chunks(self, size: int = ...) -> Iterator[np.ndarray]: ...
 
+    def preview(self) -> Iterator[np.ndarray]:
+        """The same sound beforehand, if it can be read twice."""
+
 
 @dataclass(frozen=True)
 class Orders:
     preset: str | Path
-    source: str
+    source: str | None  # None for the range that the playing fits
     voices: int | None
     settings: Mapping[str, float | str]
     studio: bool
@@ -60,8 +63,9 @@ class Revoicing:
         score, self._audio = orders.score, audio
         needed = voices_needed(score.start_s, score.end_s) if score else 1
         voices = needed if orders.voices is None else orders.voices
-        engine = (audio.rate_hz, orders.preset, orders.source, voices, orders.settings, orders.stereo)
-        self._adviser = Adviser(find_source(orders.source), voices)
+        source, self._choice = _found_source(audio) if orders.source is None else (find_source(orders.source), [])
+        engine = (audio.rate_hz, orders.preset, source.name, voices, orders.settings, orders.stereo)
+        self._adviser = Adviser(source, voices)
         self.guide = _aligned(audio, score, orders.reference_hz) if score and orders.studio else None
         self.reference_hz = orders.reference_hz or (self.guide.tuning_hz if self.guide else None)
         if orders.studio:
@@ -83,7 +87,7 @@ class Revoicing:
 
     def advice(self) -> list[str]:
         """Once the batches are through."""
-        return [*self._adviser.advice().values(), *[UNPLAYED_NOTES] * self._ignores_notes]
+        return [*self._choice, *self._adviser.advice().values(), *[UNPLAYED_NOTES] * self._ignores_notes]
 
     def remark(self) -> str:
         """The advice, to follow "Wrote FILE"."""
@@ -101,6 +105,14 @@ class Revoicing:
         reference_hz = self.reference_hz or reference_of(audio.path, orders.score, audio.channel)
         self.reference_hz = self.reference_hz or (reference_hz if reference_hz != A4_HZ else None)
         return _following(audio, processor, process, block, Guidance(processor, orders.score, reference_hz))
+
+
+def _found_source(audio: Input) -> tuple[Source, list[str]]:
+    """With a sentence that names it, unless it is the usual one."""
+    found = survey(audio.preview(), audio.rate_hz)
+    if (source := found.better_source).name == DEFAULT_SOURCE:
+        return source, []
+    return source, [f"{found.stray_notes} lie under a {DEFAULT_SOURCE}'s range, so --source {source.name} was used."]
 
 
 def _aligned(audio: Input, score: Score, reference_hz: float | None) -> Guide:

@@ -9,7 +9,7 @@ import typer
 from rtsynth.cli import completion
 from rtsynth.engine.controls import HIGHEST_A_HZ, LOWEST_A_HZ
 from rtsynth.engine.sources import DEFAULT_SOURCE as DEFAULT_SOURCE
-from rtsynth.engine.sources import SOURCES
+from rtsynth.engine.sources import offered_sources
 from rtsynth.errors import RtsynthError
 from rtsynth.kernels.sizes import MAX_VOICES
 
@@ -43,7 +43,17 @@ SourceOption = Annotated[
     typer.Option(
         "--source",
         metavar="NAME",
-        help=f"What is played, which sets the pitch range: {', '.join(SOURCES)}.",
+        help=f"What is played, which sets the pitch range: {offered_sources()}.",
+        autocompletion=completion.sources,
+    ),
+]
+FoundSourceOption = Annotated[
+    str | None,
+    typer.Option(
+        "--source",
+        metavar="NAME",
+        help=f"What was played, which sets the pitch range: {offered_sources()}.",
+        show_default="the range that the playing fits",
         autocompletion=completion.sources,
     ),
 ]

@@ -46,7 +46,7 @@ def render(
     paths: PathsArgument,
     folder: FolderOption = None,
     preset: options.PresetOption = options.DEFAULT_PRESET,
-    source: options.SourceOption = options.DEFAULT_SOURCE,
+    source: options.FoundSourceOption = None,
     voices: options.ScoredVoicesOption = None,
     settings: options.SettingsOption = None,
     channel: options.ChannelOption = None,
@@ -73,7 +73,7 @@ def render(
     orders = Orders(preset, source, voices, values, studio, written, reference_hz, timeline, block, stereo)
     if into_folder:
         find_preset(preset)  # a mistake that would spoil every file is told once
-        find_source(source)
+        find_source(options.DEFAULT_SOURCE if source is None else source)
         if plot:
             format_of(plot)
         make_folder(output)

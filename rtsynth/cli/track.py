@@ -23,7 +23,7 @@ def track(
     recording: options.AudioArgument,
     second: OutputArgument = None,
     named: OutputOption = None,
-    source: options.SourceOption = options.DEFAULT_SOURCE,
+    source: options.FoundSourceOption = None,
     voices: options.ScoredVoicesOption = None,
     settings: options.SettingsOption = None,
     channel: options.ChannelOption = None,

@@ -155,11 +155,10 @@ class Processor:
         return rings.drain(self._state.frames)
 
     def recent_input(self) -> tuple[np.ndarray, float]:
-        """The last sixth of a second, newest first, and its rate. While a stream runs, its far end may be torn."""
+        """The last sixth of a second, and its rate. While a stream runs, its start may be torn."""
         wide = self._state.path.analysis.bands.wide
-        return np.array(
-            wide.samples[wide.newest :][: wide.samples.size // 2]
-        ), self.rate_hz * sizes.HOP / self.hop_samples
+        newest_first = wide.samples[wide.newest :][: wide.samples.size // 2]
+        return np.array(newest_first[::-1]), self.rate_hz * sizes.HOP / self.hop_samples
 
     @property
     def memory(self) -> np.recarray:

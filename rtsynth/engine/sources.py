@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from rtsynth.errors import RtsynthError, did_you_mean
+from rtsynth.kernels.sizes import SOURCE_RANGES_HZ
 
 
 @dataclass(frozen=True)
@@ -14,20 +15,18 @@ class Source:
     highest_hz: float
 
 
-# Each range starts about a semitone under the lowest open string, for flat tuning and vibrato.
-SOURCES = {
-    source.name: source
-    for source in (
-        Source("violin", 180.0, 4900.0),  # up to D8, the highest harmonic that is written
-        Source("viola", 120.0, 2200.0),
-        Source("cello", 61.0, 1400.0),
-        Source("bass", 29.0, 700.0),  # down to a fifth string's B0
-        Source("erhu", 240.0, 2700.0),
-        Source("voice", 70.0, 1400.0),
-        Source("ensemble", 38.0, 2200.0),  # down to a double bass's low E
-    )
-}
+class Presumed(str):
+    """A source's name that the caller did not give. A recording gets that range only if its playing fits."""
+
+
+SOURCES = {name: Source(name, *range_hz) for name, range_hz in SOURCE_RANGES_HZ.items()}
 DEFAULT_SOURCE = "violin"
+PRESUMED_SOURCE = Presumed(DEFAULT_SOURCE)
+ALSO_FOR = {"viola": "5-string"}  # wherever a source is offered
+
+
+def offered_sources() -> str:
+    return ", ".join(f"{name} (or {ALSO_FOR[name]})" if name in ALSO_FOR else name for name in SOURCES)
 
 
 def find_source(name: str) -> Source:

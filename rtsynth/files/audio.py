@@ -59,6 +59,10 @@ class AudioInput:
         while parts := [self._to_mono(piece) for piece in self._decoder.pieces(size)]:
             yield np.concatenate(parts)
 
+    def preview(self) -> Iterator[Samples]:
+        """The whole file as `chunks` will give it, which this leaves to come. Nothing, of a pipe."""
+        return map(self._to_mono, _pieces(self._reopen)) if self._reopen else iter(())
+
     def unmixed(self, size: int = CHUNK_SAMPLES) -> Iterator[Samples]:
         """As `chunks`, but shaped (samples, channels)."""
         chosen = slice(None) if self.channel is None else slice(self.channel - 1, self.channel)

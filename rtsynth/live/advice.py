@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from rtsynth.engine.adviser import Adviser
-from rtsynth.engine.looks import EVERY_S
+from rtsynth.kernels.scouting.scout import EVERY_S
 from rtsynth.live.performance import Performance
 
 
 class Advice:
-    """Subscribe `hear` to the performance. Advice stands in its status while it holds, and each topic is said once."""
+    """Subscribe `hear` to the performance. Advice stands in its status while it holds, and each cure is said once."""
 
     def __init__(self, performance: Performance) -> None:
         self._performance, self._due_s = performance, 0.0
@@ -18,7 +18,7 @@ class Advice:
 
     def _start_afresh(self) -> None:
         processor = self._performance.processor
-        self._hearing, self._said = (processor.source, processor.voices), set[str]()
+        self._hearing, self._said = (processor.source, processor.voices), set[tuple[str, str]]()
         self._adviser = Adviser(*self._hearing, is_live=True)
 
     def hear(self, frames: np.ndarray) -> None:
@@ -31,6 +31,6 @@ class Advice:
         advice = self._adviser.advice()
         self._performance.update(advice=" ".join(advice.values()))
         for topic, words in advice.items():
-            if topic not in self._said:
-                self._said.add(topic)
+            if (said := (topic, self._adviser.better_source.name if topic == "range" else "")) not in self._said:
+                self._said.add(said)
                 self._performance.say(words)

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
+import rtsynth
 from rtsynth.demo.bowed import bow
 from rtsynth.engine.adviser import Adviser
 from rtsynth.engine.sources import SOURCES
@@ -120,3 +121,76 @@ def test_a_files_summary_is_one_line_and_suggests_voices_only_to_one(cli, tmp_pa
     said = cli(*command.split(), "--voices", voices).stdout
     assert said.count("\n") == 1 and "above the range of every source" in said
     assert ("--voices" in said) == (voices == 1)
+
+
+@pytest.mark.parametrize("rate_hz", [8000, 44100, 192000])
+@pytest.mark.parametrize(
+    ("key", "source", "better"),
+    [(48, "violin", "viola"), (36, "violin", "cello"), (28, "cello", "bass"), (93, "cello", "violin")],
+)
+def test_a_held_note_out_of_range_names_the_source_that_hears_it(key, source, better, rate_hz):
+    sound = signal.resample_poly(note(key, 1, FIVE_PARTIALS), rate_hz, RATE_HZ)
+    said = advice(sound, source, rate_hz=rate_hz)["range"]
+    assert note_name(key) in said and said.endswith(f"Use --source {better}.")
+
+
+@pytest.mark.parametrize("is_live", [False, True])
+@pytest.mark.parametrize("source", ["violin", "viola"])
+@pytest.mark.parametrize("key", [36, 38, 43])
+def test_a_cello_note_with_no_fundamental_and_weak_odd_partials_names_the_cello_at_once(key, source, is_live):
+    adviser, named = Adviser(SOURCES[source], 1, is_live), set()
+    for piece in np.array_split(note(key, 1.2, (-50, 0, -14, -4, -16, -8, -18, -12)), 8):
+        adviser.hear(piece, RATE_HZ)
+        named.add(adviser.better_source.name)
+    assert named == {source, "cello"}
+
+
+@given(st.integers(55, 105))
+def test_a_violins_own_notes_get_no_advice(key):
+    assert advice(note(key, 1, FIVE_PARTIALS[:4]) + hiss(1, 0.003)) == {}
+
+
+@pytest.mark.parametrize("keys", [(55, 62), (55, 60), (55, 59), (55, 62, 71), (60, 64, 67)])
+def test_a_chords_common_root_is_no_low_note(keys):
+    assert "range" not in advice(chord(keys))
+
+
+@pytest.mark.parametrize(
+    "other",
+    [tone(50, 3, FIVE_PARTIALS), tone(120, 3, FIVE_PARTIALS), note(40, 3, FIVE_PARTIALS) / 20, note(43, 0.25)],
+    ids=["mains", "a rectifier", "a band's bass", "a moment"],
+)
+def test_what_is_not_the_player_chooses_no_source(other):
+    assert advice(np.r_[other, note(69, 5)]) == {}
+
+
+def test_live_advice_is_forgotten_once_the_playing_fits():
+    adviser = Adviser(SOURCES["violin"], 1, is_live=True)
+    adviser.hear(note(50), RATE_HZ)
+    assert "--source viola, or a lower one" in adviser.advice()["range"]
+    adviser.hear(note(69, 30), RATE_HZ)
+    assert adviser.advice() == {}
+
+
+@pytest.mark.parametrize("studio", [False, True])
+@pytest.mark.parametrize(
+    ("keys", "source"), [((69, 55), "violin"), ((52, 100), "viola"), ((62, 36), "cello"), ((28, 45), "bass")]
+)
+def test_a_recording_needs_no_source(cli, tmp_path, keys, source, studio):
+    sound = np.concatenate([np.r_[note(key, 1, FIVE_PARTIALS), quiet(0.1)] for key in keys])
+    soundfile.write(tmp_path / "in.wav", sound, RATE_HZ, "FLOAT")
+    said = cli("render", tmp_path / "in.wav", tmp_path / "out.wav", *["--studio"] * studio).stdout
+    found, named = (
+        rtsynth.track(sound, RATE_HZ, studio=studio),
+        rtsynth.render(sound, RATE_HZ, source=source, studio=studio),
+    )
+    assert [each.key for each in found.notes] == list(keys)
+    assert (f"--source {source} was used" in said) == bool(found.warnings) == (source != "violin")
+    np.testing.assert_array_equal(soundfile.read(tmp_path / "out.wav", dtype="float32")[0], named)
+    np.testing.assert_array_equal(rtsynth.render(sound, RATE_HZ, studio=studio), named)
+
+
+def test_a_source_that_was_named_is_kept(cli, tmp_path):
+    soundfile.write(tmp_path / "in.wav", sound := note(43, 1, FIVE_PARTIALS), RATE_HZ)
+    assert "Use --source cello" in cli("track", tmp_path / "in.wav", tmp_path / "out.csv", "--source", "violin").stdout
+    assert "Use --source cello" in rtsynth.track(sound, RATE_HZ, source="violin").warnings[0]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from native.parameters import PARAMETERS, SYMBOLS
+from native.parameters import PARAMETERS
 from rtsynth.kernels.notes.protocol import NOTE_ON, zone_setup
 from rtsynth.midi.automation import Automation
 from tests.rigs.hosts import assert_same, each_format, engine, host, needs_plugin, playing

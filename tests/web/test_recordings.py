@@ -113,13 +113,26 @@ def test_a_second_voice_is_heard(visit):
 
 
 def test_a_note_out_of_range_names_the_source_that_hears_it(visit):
-    tab = visit("#preset=cello")
+    tab = visit("#preset=cello&source=viola")
     tab.loop(tone(98, 2))
-    tab.says("G2 is outside the range of “violin”", "“cello” would hear it")
+    tab.says("G2 is outside the range of “viola”", "“cello” would hear it")
     tab.page.click("#cure")
     tab.reads("#note", "G2")
     tab.hears(98)
     assert tab.settings()["source"] == "cello" and tab.text("#notice-text") == ""
+
+
+def test_a_dropped_recording_gets_the_range_that_it_fits_until_the_player_chooses_one(visit):
+    tab, low = visit("#preset=sine&reverb=0"), np.r_[tone(440, 1), tone(65.4, 1)]
+    tab.loop(low, name="cello.wav")
+    tab.says("notes such as C2", "“cello”")
+    saved = soundfile.read(tab.download("wav")[1])[0]
+    assert np.abs(saved - rtsynth.render(low, 48_000, preset="sine", stereo=True)).max() < 5e-4
+    tab.loop(tone(440, 1), name="violin.wav")
+    assert tab.settings()["source"] == "violin"
+    tab.choose("source", "bass")
+    tab.loop(tone(440, 1), name="again.wav")
+    assert tab.settings()["source"] == "bass"
 
 
 def test_a_dropped_preset_is_played_and_is_replaced_by_a_newer_one(visit, tmp_path):

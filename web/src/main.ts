@@ -12,6 +12,7 @@ import { takeFiles } from "./view/files";
 import { showKeys } from "./view/keys";
 import { Live } from "./view/live";
 import { attempt } from "./view/notice";
+import { Range } from "./view/range";
 import { showStage } from "./view/stage";
 
 attempt(async () => {
@@ -26,7 +27,7 @@ attempt(async () => {
     live.hear(reading);
     deck.showPosition();
   });
-  takeFiles(session, deck);
+  takeFiles(session, deck, new Range(session));
   followAddress(session);
   addEventListener("beforeunload", (event) => {
     if (live.isRecording || deck.hasUnsavedTakes) event.preventDefault();

@@ -2,7 +2,6 @@
 import { UNFETCHED } from "../engine/data";
 import type { Change, Setup } from "../engine/insert";
 import type { Library } from "../engine/library";
-import { Scout } from "../engine/scout";
 import { Fault } from "../fault";
 import type { Sound } from "../sound/sound";
 import { Gauges } from "./gauges";
@@ -40,7 +39,7 @@ function contextFor(library: Library, say: (line: string) => void): AudioContext
 export class Rig {
   readonly input: GainNode;
   readonly gauges: Gauges;
-  readonly scout: Scout;
+  readonly heard: AnalyserNode;
   private readonly worklet: AudioWorkletNode;
   private readonly output: GainNode;
   private loading = Promise.resolve();
@@ -83,10 +82,11 @@ export class Rig {
       if ("answer" in data) sound.obey(data.answer);
       else this.keepTake?.(data.take.subarray(0, data.length));
     };
-    const heard = new AnalyserNode(context);
-    this.scout = new Scout(setup.module, setup.layout, heard);
+    this.heard = new AnalyserNode(context, {
+      fftSize: setup.layout.scout.fields.recent.bytes / Float32Array.BYTES_PER_ELEMENT,
+    });
     this.gauges = new Gauges(context, setup.layout);
-    this.input.connect(heard);
+    this.input.connect(this.heard);
     this.input.connect(this.worklet).connect(this.output, SOUND_OUTPUT).connect(context.destination);
     this.worklet.connect(this.gauges.node, GAUGE_OUTPUT);
   }

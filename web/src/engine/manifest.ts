@@ -35,7 +35,7 @@ export interface Layout {
   gauges: Struct<"input_peak" | "output_peak" | "keys" | "tuner_key" | "howls">;
   move: Struct<"parameter" | "value" | "is_to_rest">;
   event: Struct<"time_s" | "message" | "length">;
-  scout: Struct<"recent" | "rate_hz" | "source" | "stray_key" | "better_source">;
+  scout: Struct<"recent" | "rate_hz" | "source" | "is_live" | "stray_key" | "high_key" | "better_source">;
   table: Struct<string>;
   insertBytes: number;
   engineOffset: number;
@@ -53,13 +53,16 @@ export interface Manifest {
   firstPreset: string;
   programs: (string | null)[];
   sourceRanges: string[];
+  alsoFor: Record<string, string | undefined>;
   harmonyLabels: string[][];
   noteNames: string[];
   scoutEveryS: number;
+  topKey: number;
   midiFile: { ticksPerBeat: number; beatUs: number };
   packing: { magic: string; format: number; model: number; largestBytes: number; largestNumber: number };
   layout: Layout;
   kernels: string[];
+  scout: string;
   phrase: string;
   engines: Record<number, string[]>;
   pageBytes: number;

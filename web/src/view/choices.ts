@@ -23,11 +23,12 @@ export function offerPreset(sound: Sound, name: string, family = sound.manifest.
 }
 
 export function showChoices(sound: Sound): void {
-  const { presets, sourceRanges } = sound.manifest;
+  const { presets, sourceRanges, alsoFor } = sound.manifest;
   for (const { name, family } of presets) offerPreset(sound, name, family);
   sound.parameter("source").labels.forEach((name, source) => {
     const range = make("small", {}, sourceRanges[source]?.replaceAll("#", "♯") ?? "");
-    part("sources").append(choice("source", name, () => sound.set({ source }), range));
+    const also = alsoFor[name] ? [make("small", {}, `or ${alsoFor[name]}`)] : [];
+    part("sources").append(choice("source", name, () => sound.set({ source }), ...also, range));
   });
   sound.follow(() => {
     mark(part("presets"), sound.preset);

@@ -9,16 +9,17 @@ import { offerPreset } from "./choices";
 import type { Deck } from "./deck";
 import { button, find } from "./dom";
 import { attempt, onPress, say } from "./notice";
+import type { Range } from "./range";
 
-export function takeFiles(session: Session, deck: Deck): void {
+export function takeFiles(session: Session, deck: Deck, range: Range): void {
   const picker = find("picker", HTMLInputElement);
   const openAll = (files: File[]): void => {
     say("");
     attempt(async () => {
-      for (const file of files) await open(session, deck, file);
+      for (const file of files) await open(session, deck, range, file);
     });
   };
-  onPress("hear-phrase", () => playPhrase(session, deck));
+  onPress("hear-phrase", () => playPhrase(session, deck, range));
   button("pick").onclick = () => picker.click();
   picker.onchange = () => {
     openAll([...(picker.files ?? [])]);
@@ -34,14 +35,16 @@ export function takeFiles(session: Session, deck: Deck): void {
   }
 }
 
-async function playPhrase(session: Session, deck: Deck): Promise<void> {
+async function playPhrase(session: Session, deck: Deck, range: Range): Promise<void> {
   const isWanted = session.ask();
   const [, encoded] = await Promise.all([session.start(), fetchData(session.sound.manifest.phrase)]);
-  deck.add({ name: "Bowed phrase", audio: await decode(encoded.buffer, USUAL_RATE_HZ), isTake: false });
+  const audio = await decode(encoded.buffer, USUAL_RATE_HZ);
+  await range.fit(audio, isWanted);
+  deck.add({ name: "Bowed phrase", audio, isTake: false });
   if (isWanted()) await deck.play();
 }
 
-async function open(session: Session, deck: Deck, file: File): Promise<void> {
+async function open(session: Session, deck: Deck, range: Range, file: File): Promise<void> {
   const { library, sound } = session;
   if (/\.ya?ml$/i.test(file.name)) {
     throw new Fault(
@@ -56,6 +59,7 @@ async function open(session: Session, deck: Deck, file: File): Promise<void> {
   }
   const isWanted = session.ask();
   const [rig, recording] = await Promise.all([session.start(), readFile(file, library, say)]);
+  await range.fit(recording.audio, isWanted);
   deck.add(recording);
   // A browser may not count a drop as leave to make sound. Play is then still to be pressed.
   await rig.context.resume();
