@@ -6,6 +6,8 @@ still at any rate and depth. While it moves, the player is sliding, and nothing 
 
 from __future__ import annotations
 
+import math
+
 from numpy import bool_, float64, int64
 
 from rtsynth.kernels.arranging.scales import nearest_degree, pitch_of
@@ -21,12 +23,15 @@ JUMP, JUMP_HOPS = 0.5, round(0.008 * HOP_RATE_HZ)
 REST_HOPS = round(0.06 * HOP_RATE_HZ)  # the pitch rests this long away from where it was...
 MOVE_HOPS = round(0.03 * HOP_RATE_HZ)  # ...before the finger moved
 LEAST_STEP, REST_SHARE = 0.25, 0.12  # the rest's range against the step, or a semitone: a vibrato's crest is rounder
-FINGERED_STEP, FINGERED_SHARE = 0.55, 0.27  # rougher will do between two rests: vibrato gives at least 0.33
+FINGERED_STEP, FINGERED_HOPS = 0.5, round(0.032 * HOP_RATE_HZ)  # a briefer rest will do after a finger's whole step...
+PLAIN_HOPS = (round(0.07 * HOP_RATE_HZ), round(0.11 * HOP_RATE_HZ))  # ...from a note that was plain for this long
+FINGERED_SHARE = 0.15  # both rests' deviations against the step: vibrato gives 0.17, and more over a longer time
 
 HALF_CYCLE_HOPS, CALM_SHARE = CYCLE_HOPS // 2, 0.4  # any half cycle of a vibrato reaches half as far as the whole
 STEADY_DEPTH = 0.2  # a wider band is one note only if the pitch has crossed it and come back
 SLIDE_MS, SLIDE_LAG = 30.0, 0.02  # a centre this far ahead of its recent self moves at 2/3 of a semitone a second
 LOYALTY = 0.5  # another degree must be this much nearer: the border moves by a quarter of a semitone
+YOUNG_LOYALTY = 0.15  # or this much, while the degree rests on little more than where the finger landed
 _SLIDE_STEP = smoothing_step(SLIDE_MS, HOP_RATE_HZ)
 
 CENTRE = record(
@@ -67,7 +72,7 @@ def _trim(centre: State, pitch: float) -> None:
     has_jumped = centre.hops >= LANDING_HOPS and abs(pitch - centre.pitches[centre.newest + JUMP_HOPS]) > JUMP
     if has_jumped:
         centre.hops = 0
-    if has_jumped or (centre.hops >= LANDING_HOPS and _has_stepped(centre)):
+    if has_jumped or (centre.hops >= LANDING_HOPS and (_has_stepped(centre) or _has_fingered(centre))):
         centre.span, centre.left, centre.has_left = 0, centre.settled, True
     centre.span = 1 if centre.hops < LANDING_HOPS else min(centre.span + 1, CYCLE_HOPS)
     if centre.span > HALF_CYCLE_HOPS:
@@ -83,8 +88,9 @@ def choose_degree(centre: State, scale: int, key_note: float) -> int:
     pitch = centre.settled - key_note
     nearest, held = nearest_degree(scale, pitch), nearest_degree(scale, centre.note - key_note)
     gain = abs(pitch - pitch_of(scale, held)) - abs(pitch - pitch_of(scale, nearest))
+    loyalty = LOYALTY if centre.hops > HALF_CYCLE_HOPS else YOUNG_LOYALTY
     is_in_scale = abs(key_note + pitch_of(scale, held) - centre.note) < LEAST_STEP
-    degree = held if is_in_scale and not centre.is_new and gain < LOYALTY + 2.0 * centre.doubt else nearest
+    degree = held if is_in_scale and not centre.is_new and gain < loyalty + 2.0 * centre.doubt else nearest
     centre.note = key_note + pitch_of(scale, degree)
     return degree
 
@@ -95,12 +101,28 @@ def _has_stepped(centre: State) -> bool:
         return False
     now, reach = _band(centre, 0, REST_HOPS)
     before, _ = _band(centre, REST_HOPS + MOVE_HOPS, centre.span)
-    if abs(now - before) > LEAST_STEP and 2.0 * reach < REST_SHARE * min(abs(now - before), 1.0):
-        return True
-    if centre.span < 2 * REST_HOPS + MOVE_HOPS:
+    return abs(now - before) > LEAST_STEP and 2.0 * reach < REST_SHARE * min(abs(now - before), 1.0)
+
+
+@realtime
+def _has_fingered(centre: State) -> bool:
+    """By mean and deviation, since a hall makes the pitch of a quick note jitter."""
+    plain_hops = min(centre.span - FINGERED_HOPS - MOVE_HOPS, PLAIN_HOPS[1])
+    if plain_hops < PLAIN_HOPS[0]:
         return False
-    before, reach_before = _band(centre, REST_HOPS + MOVE_HOPS, 2 * REST_HOPS + MOVE_HOPS)
-    return abs(now - before) > FINGERED_STEP and reach + reach_before < FINGERED_SHARE * abs(now - before)
+    now, deviation = _scatter(centre, 0, FINGERED_HOPS)
+    before, deviation_before = _scatter(centre, FINGERED_HOPS + MOVE_HOPS, plain_hops)
+    step = abs(now - before)
+    return step > FINGERED_STEP and deviation + deviation_before < FINGERED_SHARE * step * plain_hops / PLAIN_HOPS[0]
+
+
+@realtime
+def _scatter(centre: State, first_hops_ago: int, hops: int) -> tuple[float, float]:
+    """The mean of these pitches, and their deviation from it."""
+    total = squares = 0.0
+    for pitch in centre.pitches[centre.newest + first_hops_ago :][:hops]:
+        total, squares = total + pitch, squares + pitch * pitch
+    return total / hops, math.sqrt(max(squares / hops - (total / hops) ** 2, 0.0))
 
 
 @realtime

@@ -121,6 +121,19 @@ def test_harmony_follows_a_slurred_semitone(depth):
     assert part(interval(line(notes), scale="major"), 0.68) == approx(4, abs=FIVE_CENTS)
 
 
+@pytest.mark.parametrize(("first", "second", "third"), [(64.15, 64.9, 4), (64.8, 64.05, 3)])
+@pytest.mark.parametrize("seed", range(3))
+def test_harmony_follows_a_quick_narrow_semitone_that_jitters_in_a_hall(first, second, third, seed):
+    notes = np.interp(np.arange(0, 0.36, 1 / HOP_RATE_HZ), [0.16, 0.185], [first, second])
+    notes += np.random.default_rng(seed).uniform(-0.09, 0.09, notes.size)
+    assert np.median(part(interval(line(notes), scale="major"), 0.22, 0.25)) == approx(third, abs=0.3)
+
+
+def test_a_finger_that_lands_just_over_the_border_is_put_right():
+    notes = np.interp(np.arange(0, 0.2, 1 / HOP_RATE_HZ), [0.02, 0.04], [64.55, 64.35])
+    assert part(interval(line(notes), scale="major"), 0.11) == approx(3, abs=0.1)
+
+
 @pytest.mark.parametrize("move_s", [0.002, 0.02, 0.05])
 def test_snap_never_pulls_a_slurred_step_back_to_the_last_note(move_s):
     time_s = np.arange(0, 0.6, 1 / HOP_RATE_HZ)
