@@ -64,7 +64,7 @@ def align(
                 raise RtsynthError(f'"{audio_path}" is silent. Check the file, and --in.')
             placings.append(_place_with_repeats(heard, score, moments, tuning))
         best = max(placings, key=lambda placing: placing.likeness.mean())
-        matches, strayed = judge(best.heard, best.likeness, slice(best.frames[0], best.frames[-1]))
+        matches, strayed = judge(best.heard, best.likeness, best.frames)
         if matches and not strayed[best.frames[:-1]].all():
             fits.append((best, strayed))
             if not strayed.any():

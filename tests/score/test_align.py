@@ -71,6 +71,20 @@ def test_a_passage_that_is_not_in_the_score_is_named_and_left_out(score, cli, tm
     assert "Left out" in cli("align", take(score, samples), score.path, "-o", tmp_path / "out.csv").stdout
 
 
+@pytest.mark.parametrize(("wrong", "held"), [(8, 3), (8, 7), (16, 5), (0, 5)])
+def test_one_long_note_a_semitone_off_still_plays(cli, tmp_path, wrong, held):
+    beats, track = np.where(np.arange(17) == wrong, held, 1), mido.MidiTrack()
+    for note, length in zip(TUNE.tolist(), beats.tolist(), strict=False):
+        track += [mido.Message("note_on", note=note), mido.Message("note_off", note=note, time=240 * length)]
+    mido.MidiFile(tracks=[track]).save(written := tmp_path / "score.mid")
+    notes = np.repeat(TUNE[:17] + (beats > 1), beats * RATE_HZ // 4)
+    phase = 2 * np.pi * np.cumsum(440 * 2 ** ((notes - 69) / 12)) / RATE_HZ
+    soundfile.write(played := tmp_path / "take.wav", sum(0.1 * np.sin(k * phase) / k for k in range(1, 5)), RATE_HZ)
+    assert cli("render", played, out := tmp_path / "out.wav", "--studio", "--score", written).status == 0
+    sound = soundfile.read(out)[0]
+    assert sound[: sound.size // 1000 * 1000].reshape(-1, 1000).std(axis=1)[2:].min() > 0.01
+
+
 @pytest.mark.parametrize(
     ("samples", "cause"),
     [
