@@ -27,6 +27,7 @@ HELD_CHORD_LOOKS = 5  # a second
 _GONE = float32(1e-6)  # a count stops here, short of denormals
 
 SEEN = record(key=float64, power=float64, looks=int64)
+# What is held is marked with a 1 and not counted, so that live it is forgotten as soon after a long note as a short one.
 COUNTS = record(
     keys=(float32, MIDI_NOTES), held_keys=(float32, MIDI_NOTES), looks=float32, chords=float32, held_chords=float32
 )
@@ -53,14 +54,14 @@ def count(tally: State, look: State, kept: float) -> None:
         _add(tally.by_level[step], tally.by_level[step], kept - 1.0)
     counts = tally.by_level[_step_of(look.level)]
     counts.looks, counts.chords = counts.looks + 1.0, counts.chords + is_chord
-    counts.held_chords += tally.chord_looks >= HELD_CHORD_LOOKS
+    counts.held_chords = max(counts.held_chords, tally.chord_looks >= HELD_CHORD_LOOKS)
     for index in range(look.note_count):
         note, seen = look.notes[index], tally.seen[tally.turn, index]
         if note.power > FAINTEST_SHARE * look.power and not _is_hum(note.hz):
             key = min(int(seen.key + 0.5), MIDI_NOTES - 1)
             counts = tally.by_level[_step_of(look.level * math.sqrt(note.power / look.power))]
             counts.keys[key] += 1.0
-            counts.held_keys[key] += seen.looks >= HELD_LOOKS
+            counts.held_keys[key] = max(counts.held_keys[key], seen.looks >= HELD_LOOKS)
 
 
 @realtime

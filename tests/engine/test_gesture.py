@@ -1,4 +1,4 @@
-"""The gesture: what the player meant comes through, what the body and the room added does not, and each family speaks."""
+"""The gesture: what the player meant comes through, what body and room added does not, and each family speaks."""
 
 import numpy as np
 import pytest

@@ -211,7 +211,7 @@ def check_scale(kind, scale, dpi):
         with windowed(kind) as host:
             host.open(scale)
             assert host.frame.inner_sizes() == [host.frame.size] == [(2 * SIZE[0], 2 * SIZE[1])]
-            assert count(host, [2 * edge for edge in ERHU], GLOW) > 10000
+            assert count(host, [2 * edge for edge in ERHU], GLOW) > 3 * (ERHU[2] - ERHU[0]) * (ERHU[3] - ERHU[1])
             point_at(ROOM, 2)
             assert drag(host, TRAVEL) == ("reverb", [pytest.approx(0.5)])
             if kind != "lv2":  # as on moving to another screen
