@@ -8,7 +8,7 @@ SYSTEMS ?= linux arm windows macos
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip install --disable-pip-version-check --quiet --quiet
 
-.PHONY: demo web page plugins install-plugin dist linux-plugin test test-packages test-engine test-windows bench lint presets pitch-model chord-model hindsight-model melody-model
+.PHONY: demo web page plugins install-plugin dist linux-plugin test test-packages test-engine test-windows bench lint presets pitch-model pitch-thresholds chord-model hindsight-model melody-model
 
 demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
@@ -79,6 +79,10 @@ pitch-model: $(VENV)/.installed-train
 	@sh scripts/install-system.sh fluidsynth soundfonts
 	"$(BIN)/python" -m training.judge "$(CORPUS)"
 
+pitch-thresholds: $(VENV)/.installed
+	@sh scripts/install-system.sh fluidsynth soundfonts
+	"$(BIN)/python" -m training.judge.thresholds "$(CORPUS)"
+
 chord-model: $(VENV)/.installed-train
 	@sh scripts/install-system.sh fluidsynth soundfonts
 	"$(BIN)/python" -m training.chords "$(CORPUS)"
@@ -88,7 +92,7 @@ hindsight-model: $(VENV)/.installed-train
 	"$(BIN)/python" -m training.hindsight "$(CORPUS)"
 
 melody-model: $(VENV)/.installed-train
-	"$(BIN)/python" -m training.melody "$(CORPUS)/songs/train"
+	"$(BIN)/python" -m training.melody "$(CORPUS)"
 
 lint: $(VENV)/.installed-dev $(VENV)/.installed-web
 	"$(BIN)/ruff" check .

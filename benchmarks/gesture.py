@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +47,8 @@ def _beside_real_players(corpus: Path, violin: Example, seconds: float) -> str:
     for name in PRESETS:
         ours = _figures(Example(_played(violin.sound, name, "violin"), violin.f0_hz))
         real = np.array([_figures(stem) for stem in _stems(corpus, "*", name, seconds)]).reshape(-1, len(ours))
-        rows.append([name, *(cell for pair in zip(ours, real.T, strict=True) for cell in map(_span, pair))])
+        pairs = zip(map(_span, ours), map(_span, real.T), strict=True)
+        rows.append([name, *(cell for pair in pairs for cell in pair)])
     measures = ("Pump (dB)", "Hiss (dB)", "Attack (ms)", "Dip (dB)")
     header = ["Preset", *(cell for measure in measures for cell in (measure, "Real"))]
     return table("A violinist who was set aside, on each preset, beside all its real players", header, rows)
@@ -63,7 +63,7 @@ def _figures(stem: Example) -> list[float]:
     ]
 
 
-def _span(values: float | Sequence[float]) -> str:
+def _span(values: float | np.ndarray) -> str:
     known = np.atleast_1d(values)[~np.isnan(values)]
     ends = [f"{value:.{1 if abs(value) < 7 else 0}f}" for value in (known.min(), known.max())] if known.size else ["-"]
     return " to ".join(dict.fromkeys(ends))

@@ -22,9 +22,10 @@ from rtsynth.kernels.base import allocate, offline
 from rtsynth.kernels.dsp.history import LENGTH
 from rtsynth.kernels.dsp.recent import remember
 from rtsynth.kernels.sizes import HOP
+from training import manifest
 from training.judge.network import HAS_QUICK_HALVES, WARM_UP, WEIGHT_DECAY
 from training.material import ensembles
-from training.material.ensembles import Mixture
+from training.material.ensembles import Mixture, Orchestra
 from training.material.notes import MS, RATE_HZ
 from training.material.phrases import LENGTH_MS
 
@@ -41,12 +42,16 @@ PASSES, BATCH, RATE = 5, 4096, 6e-3
 
 
 def main(corpus: Path) -> None:
-    taught, _ = ensembles.orchestras(corpus)
-    mixtures = (taught.mixture(seed, KINDS[seed % len(KINDS)]) for seed in range(MIXTURES))
-    heard = chain(mixtures, map(ringing_lines, range(RINGING_LINES)))
+    taught, _ = ensembles.orchestras(manifest.checked(corpus, manifest.PLAYING))
+    np.savez_compressed(CHORD_MODEL, allow_pickle=False, credit=ensembles.CREDIT, **made(taught))
+
+
+def made(taught: Orchestra, mixtures: int = MIXTURES, lines: int = RINGING_LINES) -> dict[str, np.ndarray]:
+    played = (taught.mixture(seed, KINDS[seed % len(KINDS)]) for seed in range(mixtures))
+    heard = chain(played, map(ringing_lines, range(lines)))
     features, labels, weights = map(np.concatenate, zip(*map(examples, heard), strict=True))
     print(f"{len(labels)} candidates, {labels.mean():.1%} of them notes", flush=True)
-    np.savez_compressed(CHORD_MODEL, allow_pickle=False, credit=ensembles.CREDIT, **trained(features, labels, weights))
+    return trained(features, labels, weights)
 
 
 def ringing_lines(seed: int) -> Mixture:
@@ -141,4 +146,4 @@ def _fit(
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    manifest.run(main, sys.argv)

@@ -1,4 +1,4 @@
-"""Train the melody's hidden Markov model: python -m training.melody FOLDER (needs PyTorch).
+"""Train the melody's hidden Markov model: python -m training.melody CORPUS (needs PyTorch).
 
 The last singers by name are held out, and the vote's constant was chosen on them. Those of the two passes were chosen
 on a sixth of all the training clips.
@@ -17,6 +17,7 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 from benchmarks.rigs.songs import Song, read_songs
 from rtsynth.melody import features, hmm, passes
 from rtsynth.melody.grid import NOTES
+from training import manifest
 from training.melody_network import Network
 from training.songs import backings, remixed
 
@@ -31,32 +32,39 @@ CREDIT = "Trained on clips of MIR-1K, recorded and labelled by Chao-Ling Hsu and
 Example = tuple[np.ndarray, np.ndarray]  # bands, and notes
 
 
-def main(folder: Path) -> None:
-    songs, random = read_songs(folder), np.random.default_rng(0)
+def main(corpus: Path) -> None:
+    songs = read_songs(manifest.checked(corpus, manifest.SONGS) / "songs" / "train")
+    np.savez_compressed(hmm.MODEL_PATH, allow_pickle=False, **made(songs))
+
+
+def made(songs: Sequence[Song], remixes: int = REMIXES, steps: int = STEPS) -> dict[str, np.ndarray]:
+    random = np.random.default_rng(0)
     held_out = sorted({song.singer for song in songs})[-HELD_OUT_SINGERS:]
     taught = [song for song in songs if song.singer not in held_out]
     others = backings(taught)
-    examples = [_example(remixed(song, others, random) if n else song) for n in range(REMIXES + 1) for song in taught]
+    examples = [_example(remixed(song, others, random) if n else song) for n in range(remixes + 1) for song in taught]
     checks = [_example(song) for song in songs if song.singer in held_out]
     model = {
         "credit": np.array(CREDIT),
         "move_counts": np.sum([hmm.count_moves(song.notes) for song in taught], axis=0),
     }
-    for step, arrays in _training(examples, random):
+    for step, arrays in _training(examples, steps, random):
         print(f"step {step}: {_report(checks, model | arrays)}", flush=True)
-    np.savez_compressed(hmm.MODEL_PATH, allow_pickle=False, **model, **arrays)
+    return model | arrays
 
 
 def _example(song: Song) -> Example:
     return features.bands(song.samples, passes.evidence(song.samples)).astype(np.float16), song.notes
 
 
-def _training(examples: Sequence[Example], random: np.random.Generator) -> Iterator[tuple[int, dict[str, np.ndarray]]]:
+def _training(
+    examples: Sequence[Example], steps: int, random: np.random.Generator
+) -> Iterator[tuple[int, dict[str, np.ndarray]]]:
     torch.manual_seed(0)
     network, long_enough = Network(), [example for example in examples if len(example[1]) >= FRAMES]
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=WEIGHT_DECAY)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, total_steps=STEPS, pct_start=0.1)
-    for step in range(1, STEPS + 1):
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, total_steps=steps, pct_start=0.1)
+    for step in range(1, steps + 1):
         bands, notes = _batch(long_enough, random)
         optimiser.zero_grad()
         note_odds, sung_odds = network(bands)
@@ -64,7 +72,7 @@ def _training(examples: Sequence[Example], random: np.random.Generator) -> Itera
         torch.nn.utils.clip_grad_norm_(network.parameters(), STEEPEST)
         optimiser.step()
         schedule.step()
-        if step % REPORT_STEPS == 0 or step == STEPS:
+        if step % REPORT_STEPS == 0 or step == steps:
             yield step, network.arrays()
 
 
@@ -93,4 +101,4 @@ def _report(checks: Sequence[Example], model: dict[str, np.ndarray]) -> str:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    manifest.run(main, sys.argv)

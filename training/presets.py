@@ -19,8 +19,9 @@ from rtsynth.instruments.preset import Family, Preset
 from rtsynth.instruments.writer import preset_to_yaml
 from rtsynth.learning.cleaning import cleaned
 from rtsynth.learning.learn import learn_preset
+from training.manifest import FONTS
 from training.material.notes import RATE_HZ
-from training.material.soundfonts import FONTS, played_notes
+from training.material.soundfonts import played_notes
 
 FOLDER = Path(__file__).parents[1] / "presets"
 IOWA = "the University of Iowa Musical Instrument Samples (free for any use)"

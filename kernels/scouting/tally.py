@@ -27,7 +27,7 @@ HELD_CHORD_LOOKS = 5  # a second
 _GONE = float32(1e-6)  # a count stops here, short of denormals
 
 SEEN = record(key=float64, power=float64, looks=int64)
-# What is held is marked with a 1 and not counted, so that live it is forgotten as soon after a long note as a short one.
+# What is held is marked with a 1 and not counted, so that live a long note is forgotten as soon as a short one.
 COUNTS = record(
     keys=(float32, MIDI_NOTES), held_keys=(float32, MIDI_NOTES), looks=float32, chords=float32, held_chords=float32
 )

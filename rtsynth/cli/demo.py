@@ -1,5 +1,6 @@
 """`rtsynth demo`: a built-in phrase, dry, re-voiced and in harmony. Needs no file and no device."""
 
+from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -59,6 +60,7 @@ def demo(
     rate_hz = device.rate_hz if device else FILE_RATE_HZ
     values = parse_settings(settings)
     first, dry = preset or DEFAULT_PRESET, phrase(rate_hz)
+    turns: list[tuple[str, str, Mapping[str, float | str]]]
     turns = [(f"as {name}", name, values) for name in ([preset] if preset else [first, *OTHER_VOICES])]
     turns.append(("in harmony", first, {**HARMONY, **values}))
     played = (Processor(rate_hz, name, source, voices, controls).process(dry) for _, name, controls in turns)

@@ -14,6 +14,7 @@ from rtsynth.engine.compiling import ENGINE, announcing_compilation, was_compile
 from rtsynth.engine.controls import CONTROLS, checked, find_control
 from rtsynth.engine.shared_state import OWN_HOST
 from rtsynth.engine.sources import find_source
+from rtsynth.engine.thresholds import THRESHOLDS
 from rtsynth.engine.weights import CHORD_MODEL, PITCH_MODEL, fill, load
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.library import find_preset
@@ -198,7 +199,7 @@ def power_on(state: State) -> None:
     for name, control in CONTROLS.items():
         state.controls.target[_CONTROL_INDEX[name]] = control.to_kernel(control.default)
     state.controls.target[controls.ON], state.knowledge.chords.tuning_hz = 1.0, A4_HZ
-    fill(state.knowledge.judge, load(PITCH_MODEL))
+    fill(state.knowledge.judge, {**load(PITCH_MODEL), **THRESHOLDS.arrays()})
     fill(state.knowledge.chords.judge, load(CHORD_MODEL))
     state["reference_hz"] = A4_HZ
     keys.prepare(state["keys"])

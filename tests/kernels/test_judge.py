@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rtsynth.engine import weights
+from rtsynth.engine.thresholds import THRESHOLDS
 from rtsynth.kernels.analysis.pitch import judge, period
 from rtsynth.kernels.analysis.pitch.features import FEATURES, REGISTER
 from rtsynth.kernels.analysis.pitch.shortlist import PLACES
@@ -15,7 +16,7 @@ from tests.rigs.kernels import call, floats, new
 
 @given(st.integers(1, PLACES), st.booleans(), st.integers(0, 1000))
 def test_the_kernel_computes_the_network_that_was_trained(count, holds, seed):
-    arrays = {**weights.load(weights.PITCH_MODEL), "lean": np.array([0.5, 1.5])}
+    arrays = {**weights.load(weights.PITCH_MODEL), **THRESHOLDS._replace(lean=(0.5, 1.5)).arrays()}
     network, verdict = new(judge.JUDGE), new(judge.VERDICT)
     rows = floats(0.6 * np.random.default_rng(seed).random((count, FEATURES)))
     weights.fill(network, arrays)

@@ -80,8 +80,8 @@ def test_one_long_note_a_semitone_off_still_plays(cli, tmp_path, wrong, held):
     notes = np.repeat(TUNE[:17] + (beats > 1), beats * RATE_HZ // 4)
     phase = 2 * np.pi * np.cumsum(440 * 2 ** ((notes - 69) / 12)) / RATE_HZ
     soundfile.write(played := tmp_path / "take.wav", sum(0.1 * np.sin(k * phase) / k for k in range(1, 5)), RATE_HZ)
-    assert cli("render", played, out := tmp_path / "out.wav", "--studio", "--score", written).status == 0
-    sound = soundfile.read(out)[0]
+    assert cli("render", played, tmp_path / "out.wav", "--studio", "--score", written).status == 0
+    sound = soundfile.read(tmp_path / "out.wav")[0]
     assert sound[: sound.size // 1000 * 1000].reshape(-1, 1000).std(axis=1)[2:].min() > 0.01
 
 

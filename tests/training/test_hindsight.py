@@ -10,7 +10,7 @@ from tests.rigs.sound import RATE_HZ, level_db, partials_db, quiet, tone
 from training.judge.examples import worth_of
 from training.judge.labels import Labels
 from training.material.places import narrowed, widened
-from training.material.stems import HELD_OUT, recorded_stems, with_hindsight
+from training.material.stems import HELD_OUT, overblown, recorded_stems, with_hindsight
 
 
 def labelled(*pieces):
@@ -32,6 +32,12 @@ def test_a_quick_note_that_the_labels_missed_teaches_nothing():
     played = labelled((440, 0.1, 400, 440), (494, 0.1, 150, 0), (523, 0.1, 400, 523))
     assert played.unknown[400:550].all()
     assert not played.unknown[:380].any()
+
+
+def test_a_flutes_label_on_the_register_under_the_note_is_raised_and_a_true_low_note_is_not():
+    audio = np.r_[tone(330, 0.4, (-22, 0, -25, -10)), quiet(0.1), tone(330, 0.4, (-3, 0, -6, -10))]
+    labels_hz = np.repeat([330.0, 0, 330], [40, 10, 40])
+    assert overblown(audio, np.arange(90) / 100, labels_hz).tolist() == [660] * 40 + [0] * 10 + [330] * 40
 
 
 def test_whole_stems_are_held_out_and_the_test_pieces_are_never_read(tmp_path):

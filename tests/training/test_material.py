@@ -5,11 +5,13 @@ import pytest
 import soundfile
 
 from rtsynth.instruments.notes import note_to_hz
-from tests.rigs.sound import RATE_HZ, cents, tone
+from tests.rigs.sound import RATE_HZ, cents, partials_db, tone
 from training.judge.labels import labels_of
+from training.material.bowings import hollowed
 from training.material.notes import MS, Note, Player, recorded_players
 from training.material.phrases import Style, phrase
 from training.material.scenes import Cast
+from training.material.strokes import Stroke
 
 PURE = Player(
     "violin",
@@ -35,6 +37,14 @@ def test_a_seed_repeats_a_scene_and_every_hop_has_a_right_answer():
     labels = labels_of(scene)
     assert (labels.may_rest | (labels.hz[:, 0] > 0)).all()
     assert not labels.may_rest.all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_hollow_note_keeps_its_odd_partials_faintly(seed):
+    stroke = hollowed(Stroke(tone(200, 0.5, (0, 0, 0, 0)), np.full(500, 200.0)), np.random.default_rng(seed))
+    first, second, third, fourth = partials_db(stroke.audio, 200, 4)
+    assert -29 < first - second < -12
+    assert -29 < third - fourth < -12
 
 
 def test_whole_players_are_held_out(tmp_path):

@@ -13,10 +13,11 @@ from scipy.signal import resample_poly
 from rtsynth.hindsight import features
 from rtsynth.hindsight.lines import lines_in
 from rtsynth.hindsight.network import MODEL_PATH, judge
+from training import manifest
 from training.hindsight.examples import NEAR_SEMITONES, example, labelled_notes
 from training.hindsight.network import Network, fitting
 from training.material import ensembles
-from training.material.ensembles import Mixture
+from training.material.ensembles import Mixture, Orchestra
 from training.material.notes import RATE_HZ
 
 MIXTURES, STEPS = 4000, 5600
@@ -24,15 +25,21 @@ CHECKS, CHECKED_KINDS = 25, ("piece", "arranged", "solo")
 
 
 def main(corpus: Path) -> None:
-    taught, held_out = ensembles.orchestras(corpus)
+    taught, held_out = ensembles.orchestras(manifest.checked(corpus, manifest.PLAYING))
     checks = {kind: [held_out.mixture(seed, kind) for seed in range(CHECKS)] for kind in CHECKED_KINDS}
-    examples = [example(taught.mixture(seed)) for seed in range(MIXTURES)]
+    np.savez_compressed(MODEL_PATH, allow_pickle=False, credit=ensembles.CREDIT, **made(taught, checks))
+
+
+def made(
+    taught: Orchestra, checks: Mapping[str, list[Mixture]], mixtures: int = MIXTURES, steps: int = STEPS
+) -> dict[str, np.ndarray]:
+    examples = [example(taught.mixture(seed)) for seed in range(mixtures)]
     torch.manual_seed(0)
     network = Network()
-    for loss in fitting(network, examples, STEPS, np.random.default_rng(0)):
+    for loss in fitting(network, examples, steps, np.random.default_rng(0)):
         figures = ", ".join(f"{kind} {f_measure(checks[kind], network.arrays()):.1f}" for kind in checks)
         print(f"loss {loss:.3f}; F-measure, held out: {figures}", flush=True)
-    np.savez_compressed(MODEL_PATH, allow_pickle=False, credit=ensembles.CREDIT, **network.arrays())
+    return network.arrays()
 
 
 def f_measure(mixtures: list[Mixture], model: Mapping[str, np.ndarray]) -> float:
@@ -49,4 +56,4 @@ def f_measure(mixtures: list[Mixture], model: Mapping[str, np.ndarray]) -> float
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    manifest.run(main, sys.argv)

@@ -41,6 +41,8 @@ class Mix(NamedTuple):
     quick: float = 0.0
     halved: float = 0.0
     distant: float = 0.0
+    low: float = 0.0
+    coloured: float = 0.0
 
 
 class Examples(NamedTuple):
@@ -75,7 +77,8 @@ def _of_scene(cast: Cast, mix: Mix, weights: Weights | None, seed: int) -> Examp
 
 def _any_scene(cast: Cast, mix: Mix, seed: int, rng: np.random.Generator) -> Scene:
     line = partial(cast.scene, double_stops=rng.choice(DOUBLE_STOPS))
-    kinds = (cast.real_scene, cast.chord_scene, line, cast.quick_scene, cast.halved_scene, cast.distant_scene)
+    made_up = (line, cast.quick_scene, cast.halved_scene, cast.distant_scene, cast.low_scene, cast.coloured_scene)
+    kinds = (cast.real_scene, cast.chord_scene, *made_up)
     return kinds[rng.choice(len(kinds), p=mix)](seed)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import torch
 from torch import nn
@@ -10,7 +12,7 @@ from torch.optim.lr_scheduler import OneCycleLR
 from rtsynth.kernels.analysis.pitch.features import FEATURES, IS_HELD
 from rtsynth.kernels.analysis.pitch.judge import CONTEXT_UNITS, FIRST_UNITS, SECOND_UNITS
 from rtsynth.kernels.analysis.pitch.shortlist import HELD, PLACES
-from training.judge.examples import Examples
+from training.judge.examples import Examples, joined
 
 BATCH = 1024
 WEIGHT_DECAY = 0.04
@@ -53,25 +55,25 @@ class Judge(nn.Module):
         return weight, self.first.bias - weight @ self.mean
 
 
-def fit(judge: Judge, examples: Examples, passes: int, rate: float, rng: np.random.Generator) -> None:
-    steps = passes * len(_batches(examples, rng))
+def fit(judge: Judge, gathered: Sequence[Examples], passes: int, rate: float, rng: np.random.Generator) -> None:
+    steps = passes * len(_batches(gathered, rng))
     optimisers = _optimisers(judge, rate)
     schedules = [
         OneCycleLR(optimiser, rate, steps, pct_start=WARM_UP, anneal_strategy="linear", cycle_momentum=False)
         for optimiser in optimisers
     ]
-    starts = np.cumsum(examples.counts) - examples.counts
+    starts = [np.cumsum(examples.counts) - examples.counts for examples in gathered]
     for _ in range(passes):
         total = 0.0
-        for batch in _batches(examples, rng):
-            loss = _loss(judge, examples, starts, batch)
+        for batch in _batches(gathered, rng):
+            loss = _loss(judge, _taken(gathered, starts, batch))
             judge.zero_grad()
             (loss / BATCH).backward()
             for optimiser, schedule in zip(optimisers, schedules, strict=True):
                 optimiser.step()
                 schedule.step()
             total += loss.item()
-        print(f"loss {total / examples.weights.sum():.4f}", flush=True)
+        print(f"loss {total / sum(examples.weights.sum() for examples in gathered):.4f}", flush=True)
 
 
 def _optimisers(judge: Judge, rate: float) -> list[torch.optim.Optimizer]:
@@ -84,19 +86,30 @@ def _optimisers(judge: Judge, rate: float) -> list[torch.optim.Optimizer]:
     ]
 
 
-def _batches(examples: Examples, rng: np.random.Generator) -> list[np.ndarray]:
-    """The examples of a batch have equally many places, so nothing is padded."""
+def _batches(gathered: Sequence[Examples], rng: np.random.Generator) -> list[np.ndarray]:
+    """Each is [example, its round or its index there]. They have equally many places, so nothing is padded."""
+    counts = np.concatenate([examples.counts for examples in gathered])
+    sizes = [examples.counts.size for examples in gathered]
+    where = np.column_stack([np.repeat(range(len(sizes)), sizes), np.concatenate(list(map(np.arange, sizes)))])
     batches = []
-    for count in np.unique(examples.counts):
-        alike = rng.permutation(np.flatnonzero(examples.counts == count))
-        batches += np.array_split(alike, -(-alike.size // BATCH))
+    for count in np.unique(counts):
+        alike = rng.permutation(np.flatnonzero(counts == count))
+        batches += np.array_split(where[alike], -(-alike.size // BATCH))
     return [batches[index] for index in rng.permutation(len(batches))]
 
 
-def _loss(judge: Judge, examples: Examples, starts: np.ndarray, batch: np.ndarray) -> torch.Tensor:
+def _taken(gathered: Sequence[Examples], starts: Sequence[np.ndarray], batch: np.ndarray) -> Examples:
+    """With rows [example, place, feature]. The rounds are never joined whole, which would take twice the memory."""
+    places, parts = np.arange(gathered[batch[0, 0]].counts[batch[0, 1]]), []
+    for number, (rows, *rest) in enumerate(gathered):
+        own = batch[batch[:, 0] == number, 1]
+        parts.append(Examples(rows.take(starts[number][own, None] + places, axis=0), *(column[own] for column in rest)))
+    return joined(parts)
+
+
+def _loss(judge: Judge, batch: Examples) -> torch.Tensor:
     """Cross-entropy, where several outcomes may be right."""
-    rows = examples.rows.take(starts[batch, None] + np.arange(examples.counts[batch[0]]), axis=0)
-    worth = torch.from_numpy(examples.worth[batch]).float().log().clamp(min=IMPOSSIBLE)
+    worth = torch.from_numpy(batch.worth).float().log().clamp(min=IMPOSSIBLE)
     with torch.autocast("cpu", enabled=HAS_QUICK_HALVES):
-        right = judge(torch.from_numpy(rows).float()) + worth
-    return -(torch.logsumexp(right, dim=1) * torch.from_numpy(examples.weights[batch])).sum()
+        right = judge(torch.from_numpy(batch.rows).to(torch.bfloat16 if HAS_QUICK_HALVES else torch.float32)) + worth
+    return -(torch.logsumexp(right, dim=1) * torch.from_numpy(batch.weights)).sum()

@@ -11,12 +11,22 @@ from training.material.strokes import Stroke
 
 SHAPED_PARTIALS = 16
 TREMOLO_MS = (50, 130)  # from one turn of the bow to the next
+HOLLOW_DB = (-27, -13)  # the odd partials against the even ones
+TOUCHED = (2, 3, 4, 4, 4)  # which partial of its string a harmonic is; an artificial one is mostly the fourth
 SLIPS = (2, 2, 2, 3, 3, 4)  # the partial on which a string speaks before the bow has gripped it
 
 
 def thinned(stroke: Stroke, rng: np.random.Generator) -> Stroke:
     """A missing fundamental, and a weak third partial."""
     return Stroke(_shaped(stroke, np.array([rng.uniform(-40, -12), 0, rng.uniform(-14, 0), 0])), stroke.f0_hz)
+
+
+def hollowed(stroke: Stroke, rng: np.random.Generator) -> Stroke:
+    """A lowest string, whose odd partials the body hardly radiates: all through the note, and steadily."""
+    even = _on_partial(stroke, 2)
+    odd = stroke.audio - even
+    gain = 10 ** (rng.uniform(*HOLLOW_DB) / 20) * even.std() / (odd.std() + 1e-9)
+    return Stroke(even + min(gain, 1) * odd, stroke.f0_hz)
 
 
 def wavering(stroke: Stroke, rng: np.random.Generator) -> Stroke:
@@ -34,7 +44,12 @@ def roughened(stroke: Stroke, rng: np.random.Generator) -> Stroke:
 
 def airy(stroke: Stroke, rng: np.random.Generator) -> Stroke:
     """Noise rings faintly between the partials, most at the start: the lower register of an overblown pipe."""
-    turns = np.cumsum(np.repeat(stroke.f0_hz, MS)) / RATE_HZ
+    return _ringing_between(stroke, 2, rng)
+
+
+def _ringing_between(stroke: Stroke, times_lower: int, rng: np.random.Generator) -> Stroke:
+    """Unsteadily, at the partials of a note that is this many times lower."""
+    turns = 2 * np.cumsum(np.repeat(stroke.f0_hz, MS)) / RATE_HZ / times_lower
     knots = rng.standard_normal((2, 2 + int(stroke.f0_hz.size / rng.uniform(8, 60))))
     way, time_ms = np.linspace(0, knots.shape[1] - 1, turns.size), np.arange(turns.size) / MS
     one, other = (np.interp(way, np.arange(knots.shape[1]), row) for row in knots)
@@ -72,13 +87,16 @@ def ponticello(stroke: Stroke, rng: np.random.Generator) -> Stroke:
     first, second = (_shaped(stroke, slope_db + rng.normal(0, 6, SHAPED_PARTIALS)) for _ in range(2))
     way = np.sin(np.pi * (rng.uniform(1, 8) * np.arange(first.size) / RATE_HZ + rng.random())) ** 2
     glassy = Stroke(first + way * (second - first), stroke.f0_hz)
+    glassy = wavering(glassy, rng) if rng.random() < 0.5 else glassy
     return Stroke(glassy.audio + _scratch(glassy, rng.uniform(-28, -9), rng), stroke.f0_hz)
 
 
 def breathy(stroke: Stroke, rng: np.random.Generator) -> Stroke:
-    """A harmonic is nearly pure, and the bow's own noise stands out beside it."""
+    """A harmonic is nearly pure. The bow's own noise stands out beside it, and often the rest of the string."""
     second = 10 ** (rng.uniform(-40, -10) / 20) * (stroke.audio**2 - np.mean(stroke.audio**2))
-    return Stroke(stroke.audio + second + _scratch(stroke, rng.uniform(-50, -14), rng), stroke.f0_hz)
+    pure = Stroke(stroke.audio + second, stroke.f0_hz)
+    touched = _ringing_between(pure, rng.choice(TOUCHED), rng) if rng.random() < 0.6 else pure
+    return Stroke(touched.audio + _scratch(stroke, rng.uniform(-50, -14), rng), stroke.f0_hz)
 
 
 def _shaped(stroke: Stroke, gains_db: np.ndarray) -> np.ndarray:

@@ -6,19 +6,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import soundfile
-from scipy.signal import resample_poly
 
 from rtsynth.engine.sources import SOURCES, Source
 from training.material import scenes, soundfonts
 from training.material.harmony import arranged, struck_chords
-from training.material.notes import MS, RATE_HZ, Note, labels_per_ms
+from training.material.notes import MS, Note, labels_per_ms
 from training.material.phrases import LENGTH_MS, Phrase
 from training.material.places import heard_in, narrowed
-from training.material.stems import WEIGHTS, meant
+from training.material.stems import CHORALE_PARTS, WEIGHTS, at_unit_level, labelled, meant
 from training.material.strokes import Stroke, replay
 
-CHORALE_PARTS = ("violin", "clarinet", "saxophone", "bassoon")
 TRAINING_CHORALES = 3  # the rest are held out, as is this piece, whole
 HELD_OUT_PIECES = ("slavonic",)
 KINDS = {"piece": 0.27, "strangers": 0.15, "arranged": 0.38, "struck": 0.08, "solo": 0.12}  # shares of the mixtures
@@ -121,13 +118,8 @@ def _together(parts: list[Stroke], rng: np.random.Generator) -> Phrase:
     return Phrase(np.asarray(audio), np.column_stack([part.f0_hz for part in parts]), [])
 
 
-def _at_unit_level(path: Path) -> np.ndarray:
-    audio, rate_hz = soundfile.read(path, dtype="float32")
-    return resample_poly(audio / audio.std(), RATE_HZ, rate_hz)
-
-
 def _chorale(folder: Path) -> Piece:
-    stems = {part: _at_unit_level(folder / f"{part}.flac") for part in CHORALE_PARTS}
+    stems = {part: at_unit_level(folder / f"{part}.flac") for part in CHORALE_PARTS}
     return {
         f"chorale {part}": Note(audio, labels_per_ms(folder / "pitches.csv", part, audio.size // MS), 0, 1.0)
         for part, audio in stems.items()
@@ -138,8 +130,7 @@ def _close_piece(folder: Path) -> Piece:
     """Labels that slipped onto a partial are left out."""
     piece = {}
     for path in sorted(folder.glob("*.flac")):
-        audio = _at_unit_level(path)
-        time_s, labels_hz = np.loadtxt(path.with_suffix(".csv"), delimiter=",", skiprows=1).T
+        audio, time_s, labels_hz = labelled(path)
         f0_hz, half_step_s = np.zeros(audio.size // MS), np.median(np.diff(time_s)) / 2
         for run in meant(time_s, labels_hz):
             at = np.arange(round(1000 * (time_s[run][0] - half_step_s)), round(1000 * (time_s[run][-1] + half_step_s)))

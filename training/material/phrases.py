@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.signal import lfilter
@@ -19,6 +19,11 @@ MOVES = np.array([4, 17, 25, 10, 8, 8, 2, 6, 3, 3, 2, 1, 5, *[0.3] * 12])
 EVEN_MOVES = np.array([0, *[1] * 12, *[0.1] * 12])
 DOUBLE_STOPS = (3, 3, 4, 4, 5, 6, 7, 7, 8, 8, 9, 9, 10, 11, 2, 14, 15, 16)
 RETURNS, WILD_LEAPS = 0.12, 0.025  # shares of the notes: back to the one before; to a partial or anywhere
+FRESH_STARTS = 0.15  # of the notes after a rest lie anywhere
+LOWEST_STRING = (9.0, 16.0)  # semitones above the range's start: notes may be hollow up to the one, and less so above
+HIGHEST_HOLLOW_HZ = 305.0  # the top of a violin's G string. An octave above that, a flute's second register begins
+NEAR_SEMITONES, FAR_HOLLOW = 5.5, 0.4  # a note that is reached from further is hollow only this share as often
+HARMONIC_OCTAVES = 2.6  # down from the range's top: a violin's artificial harmonics start at G5
 OFF_THE_SCALE, FADING = 0.1, 0.2
 RING_TIME_CONSTANTS = 5
 SPLICE_MS = 4
@@ -44,6 +49,7 @@ class Style:
     scrapes: float = 0.0
     false_starts: float = 0.0
     airy: float = 0.0
+    hollow: float = 0.0
     bowing: str = "ordinary"
     drop_db: float = 0.0  # from somewhere in the phrase on: subito piano
 
@@ -67,6 +73,7 @@ class Style:
             vibrato_semitones=sometimes(0.7, 0.45) + sometimes(0.1, 0.5),
             scrapes=0 if spliced else sometimes(0.8, 1.3),
             false_starts=0 if spliced else sometimes(0.3, 0.4),
+            hollow=sometimes(0.3, 1.2),
             bowing=bowing,
             drop_db=sometimes(0.12, 24),
         )
@@ -99,15 +106,18 @@ def phrase(
     low, high = compass(player, lowest_hz, highest_hz)
     out, body, drop_ms = Phrase.silent(), Body(2 ** (low / 12), rng), rng.uniform(0.3, 0.8) * LENGTH_MS
     if style.bowing == "harmonics":
-        low, high = 12 * np.log2([highest_hz / 3, highest_hz]) - 0.5
+        low, high = 12 * np.log2([highest_hz / 2**HARMONIC_OCTAVES, highest_hz]) - 0.5
     keys, rested = [low + (high - low) * rng.beta(1, 1.6)], True
     while now_ms < LENGTH_MS - 100:
         length_ms = int(min(max(style.note_ms * rng.lognormal(0, 0.35), 45), 900, LENGTH_MS - now_ms))
-        keys.append(_next_key(keys, low, high, style, rng))
+        is_fresh = rested and rng.random() < FRESH_STARTS
+        keys.append(low + (high - low) * rng.beta(1, 1.6) if is_fresh else _next_key(keys, low, high, style, rng))
         bend = gesture(length_ms, style, rng).clip(low - keys[-1] - 0.5, high - keys[-1] + 0.5)
         attacks = player.plucks or rng.random() < (0.8 if rested else style.bow_changes)
         level_db = -style.drop_db * (now_ms > drop_ms)
-        play(out, 0, player, now_ms, keys[-1] + bend, attacks, style, rng, level_db)
+        is_hollow = style.bowing == "ordinary" and rng.random() < style.hollow * _hollowness(keys, lowest_hz)
+        own_style = replace(style, bowing="hollow") if is_hollow else style
+        play(out, 0, player, now_ms, keys[-1] + bend, attacks, own_style, rng, level_db)
         partner = keys[-1] + rng.choice(DOUBLE_STOPS) * rng.choice([-1, 1]) + rng.normal(0, 0.08)
         if rng.random() < style.double_stops and low < partner < high:
             play(out, 1, player, now_ms, partner + bend, attacks, style, rng, level_db)
@@ -120,6 +130,13 @@ def phrase(
     if not style.spliced:
         body.sympathise(out.audio, rng)
     return out
+
+
+def _hollowness(keys: list[float], lowest_hz: float) -> float:
+    """How likely the last of these notes is to have weak odd partials, from 0 to 1."""
+    on_string = np.interp(keys[-1] - 12 * np.log2(lowest_hz), LOWEST_STRING, (1, 0))
+    is_near = abs(keys[-1] - keys[-2]) < NEAR_SEMITONES
+    return float(on_string * (2 ** (keys[-1] / 12) < HIGHEST_HOLLOW_HZ) * (1 if is_near else FAR_HOLLOW))
 
 
 def _next_key(keys: list[float], low: float, high: float, style: Style, rng: np.random.Generator) -> float:
@@ -186,6 +203,8 @@ def _marred(stroke: Stroke, attacks: bool, style: Style, rng: np.random.Generato
         return bowings.breathy(stroke, rng)
     if style.bowing == "ponticello":
         return bowings.ponticello(stroke, rng)
+    if style.bowing == "hollow":
+        return bowings.hollowed(stroke, rng)
     if rng.random() < style.thin:
         stroke = bowings.thinned(stroke, rng)
     if style.bowing == "tremolo":

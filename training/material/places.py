@@ -12,6 +12,7 @@ EQUALISER_HZ = np.geomspace(30, 20000, 16)
 ROOM_BANDS_HZ = (500, 2000, 6000)
 ROOM_BAND_DECAYS = np.array([1.1, 1.0, 0.7, 0.4])  # air and walls take the treble first
 EARLY_REFLECTIONS = 8
+FULL_HZ = 16000  # a recording that reaches this high lacks no partial that the tracker reads
 LONGEST_ROOM_S = 1.6  # what is later lies 40 dB down or more
 
 
@@ -65,6 +66,8 @@ def narrowed(audio: np.ndarray, top_hz: float) -> np.ndarray:
 
 def widened(audio: np.ndarray, top_hz: float, rng: np.random.Generator) -> np.ndarray:
     """With partials above `top_hz` too: the sums of those in the octave below it, at about that octave's level."""
+    if top_hz > FULL_HZ:
+        return audio
     upper = sosfilt(ellip(4, 1, 50, top_hz / 2, "highpass", output="sos", fs=RATE_HZ), audio)
     added = sosfilt(ellip(4, 1, 70, top_hz, "highpass", output="sos", fs=RATE_HZ), np.abs(upper))
     return audio + rng.uniform(0.4, 1.5) * added

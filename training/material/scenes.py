@@ -12,10 +12,10 @@ from rtsynth.engine.sources import SOURCES, Source
 from training.material.held_chords import held_chords
 from training.material.invented import invented_players
 from training.material.notes import MS, RATE_HZ, Player, envelope, recorded_players
-from training.material.phrases import Phrase, Style, phrase
+from training.material.phrases import BOWINGS, Phrase, Style, phrase
 from training.material.places import applause, heard_in, hiss, knocks, narrowed, widened
 from training.material.soundfonts import soundfont_players
-from training.material.stems import Stem, excerpt, recorded_stems
+from training.material.stems import Stem, chorale_stems, excerpt, recorded_stems
 from training.material.strokes import reach_hz
 
 SOURCE_SHARES = {"violin": 45, "erhu": 10, "viola": 6, "cello": 21, "bass": 7, "voice": 4, "ensemble": 7}
@@ -28,6 +28,8 @@ SHIFT_SEMITONES = (-3, 7)  # of real playing; upward more, since the stems hold 
 REAL_ROOM_SHARE = 0.5
 QUICK_MS = (80, 200)
 VIOLIN_USUAL_TOP_HZ = 1600
+STRINGS = ("violin", "viola", "cello", "bass")
+LOW_OCTAVES = (1.0, 2.0)  # that a line on the lowest strings spans
 LEVEL = 0.05
 BAND_PLAYERS = 4
 CREDIT = (
@@ -55,7 +57,7 @@ class Cast:
     crowd: np.ndarray
     stems: list[Stem] = field(default_factory=list)
 
-    def scene(self, seed: int, double_stops: float = 0.0, source_name: str | None = None) -> Scene:
+    def scene(self, seed: int, double_stops: float = 0.0, source_name: str | None = None, band: bool = True) -> Scene:
         """A made-up line."""
         rng = np.random.default_rng(seed)
         source = SOURCES[source_name] if source_name else _any_of(list(SOURCES.values()), rng)
@@ -67,7 +69,7 @@ class Cast:
         else:
             wet_db = rng.triangular(-20, -1, 7) if rng.random() < 0.8 else None
         heard = heard_in(played.audio, wet_db, rng, rng.random() > 0.6 * style.spliced)
-        return replace(self._staged(played, heard, source, rng, applauded), spliced=style.spliced)
+        return replace(self._staged(played, heard, source, rng, applauded, band=band), spliced=style.spliced)
 
     def quick_scene(self, seed: int) -> Scene:
         """A quick passage in a hall, where several notes ring at once."""
@@ -91,10 +93,29 @@ class Cast:
         """Notes with sound between their partials, which tempts the judge an octave down."""
         rng = np.random.default_rng(seed)
         source, style = _any_of(list(SOURCES.values()), rng), Style.draw(rng, rng.random() < 0.5, 0.0)
-        style = replace(style, bowing="ordinary", thin=0, false_starts=0, rough=1, airy=rng.choice([0, 0.9]))
+        style = replace(style, bowing="ordinary", thin=0, false_starts=0, hollow=0, rough=1, airy=rng.choice([0, 0.9]))
         played = phrase(self.player_for(source, rng), source.lowest_hz, source.highest_hz, style, rng)
-        heard = heard_in(played.audio, rng.uniform(-20, -6) if rng.random() < 0.25 else None, rng, rng.random() < 0.5)
-        return replace(self._staged(played, heard, source, rng, quieter_db=10), spliced=style.spliced)
+        return self._near(played, source, style, rng)
+
+    def low_scene(self, seed: int, source_name: str | None = None) -> Scene:
+        """Notes with weak odd partials, which tempt the judge an octave up."""
+        rng = np.random.default_rng(seed)
+        source = _any_of([SOURCES[name] for name in ([source_name] if source_name else STRINGS)], rng)
+        style = replace(
+            Style.draw(rng, rng.random() < 0.5, 0.0), bowing="ordinary", rough=0, hollow=rng.uniform(0.3, 2)
+        )
+        player = self.player_for(source, rng)
+        top_hz = max(source.lowest_hz, reach_hz(player)[0]) * 2 ** rng.uniform(*LOW_OCTAVES)
+        return self._near(phrase(player, source.lowest_hz, top_hz, style, rng), source, style, rng)
+
+    def coloured_scene(self, seed: int, bowing: str | None = None) -> Scene:
+        """Tremolo, sul ponticello or harmonics, in which the octave flickers."""
+        rng = np.random.default_rng(seed)
+        source = _any_of([SOURCES[name] for name in ("violin", "viola", "cello")], rng)
+        bowing = bowing or str(rng.choice([name for name in BOWINGS if name != "ordinary"]))
+        style = replace(Style.draw(rng, False, 0.0), bowing=bowing, note_ms=rng.uniform(250, 800), drop_db=0)
+        played = phrase(self.player_for(source, rng), source.lowest_hz, source.highest_hz, style, rng)
+        return self._near(played, source, style, rng)
 
     def chord_scene(self, seed: int) -> Scene:
         rng = np.random.default_rng(seed)
@@ -104,7 +125,7 @@ class Cast:
         heard = heard_in(played.audio, rng.uniform(-16, 5) if rng.random() < 0.7 else None, rng)
         return self._staged(played, heard, source, rng, applauded)
 
-    def real_scene(self, seed: int) -> Scene:
+    def real_scene(self, seed: int, band: bool = True) -> Scene:
         rng, weights = np.random.default_rng(seed), np.array([stem.weight for stem in self.stems])
         stem = self.stems[rng.choice(weights.size, p=weights / weights.sum())]
         speed = 2 ** (rng.uniform(*SHIFT_SEMITONES) / 12)
@@ -114,7 +135,7 @@ class Cast:
         source = _any_of([s for s in missed if missed[s] == min(missed.values())], rng)
         wet_db = rng.uniform(-18, 5) if rng.random() < REAL_ROOM_SHARE else None
         heard = heard_in(widened(played.audio, speed * stem.top_hz, rng), wet_db, rng, rng.random() < 0.7)
-        return self._staged(played, heard, source, rng, quieter_db=rng.choice([0, 20]))
+        return self._staged(played, heard, source, rng, quieter_db=rng.choice([0, 20]), band=band)
 
     def player_for(self, source: Source, rng: np.random.Generator) -> Player:
         low, high = np.array([reach_hz(player) for player in self.players]).T
@@ -147,6 +168,11 @@ class Cast:
             lines = [phrase(self.player_for(source, rng), 65, 900, style, rng).audio for _ in range(BAND_PLAYERS)]
         return heard_in(np.sum(lines, axis=0), rng.uniform(-12, 3), rng)
 
+    def _near(self, played: Phrase, source: Source, style: Style, rng: np.random.Generator) -> Scene:
+        """Near the microphone, in a quiet place."""
+        heard = heard_in(played.audio, rng.uniform(-20, -6) if rng.random() < 0.25 else None, rng, rng.random() < 0.5)
+        return replace(self._staged(played, heard, source, rng, quieter_db=10), spliced=style.spliced)
+
     def _staged(
         self,
         played: Phrase,
@@ -155,9 +181,10 @@ class Cast:
         rng: np.random.Generator,
         applauded: bool = False,
         quieter_db: float = 0.0,
+        band: bool = True,
     ) -> Scene:
         """Add the place's noise to what the microphone has `heard` of the playing."""
-        noise = self.noise(heard.size, rng) * 10 ** (-quieter_db / 20)
+        noise = self.noise(heard.size, rng, band) * 10 ** (-quieter_db / 20)
         noise_level = np.gradient(noise).std()
         if applauded:
             end_ms = played.starts_ms[0] + rng.uniform(-100, 500)
@@ -178,7 +205,7 @@ def casts(corpus: Path) -> tuple[Cast, Cast]:
     crowd = soundfile.read(corpus / "stage" / "noise.flac")[0]
     first, second = np.array_split(crowd / crowd.std(), 2)
     players = heard + soundfont_players() + invented_players(np.random.default_rng(0))
-    return Cast(players, first, stems), Cast(unheard, second, unheard_stems)
+    return Cast(players, first, stems), Cast(unheard, second, unheard_stems + chorale_stems(corpus))
 
 
 def _any_of(sources: list[Source], rng: np.random.Generator) -> Source:

@@ -13,9 +13,9 @@ import soundfile
 
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.notes import note_to_hz
+from training.manifest import FONTS
 from training.material.notes import MS, RATE_HZ, Player, cut_note
 
-FONTS = (Path("/usr/share/sounds/sf2/FluidR3_GM.sf2"), Path("/usr/share/sounds/sf3/MuseScore_General_Full.sf3"))
 # General MIDI program from 0: its lowest and highest key, how often it is drawn, and whether it is plucked.
 PROGRAMS = {
     40: (55, 100, 4.0, False),  # violin

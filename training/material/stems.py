@@ -14,7 +14,7 @@ import soundfile
 from scipy.signal import resample_poly
 
 from benchmarks.rigs.scoring import runs
-from training.material.notes import RATE_HZ, Note, envelope
+from training.material.notes import MS, RATE_HZ, Note, envelope
 from training.material.phrases import LENGTH_MS, Phrase
 from training.material.strokes import replay
 
@@ -28,6 +28,9 @@ STROKE_MS = 200  # the longest that a stroke may take to find its pitch
 RELEASE_MS = 200
 OVERLAP_MS = 40  # labels stay about this long on a note that only rings
 FULL, UNLABELLED_MS = 0.5, 100  # a gap that is this loud beside the next note, for this long, may hide a quick one
+CHORALE_PARTS = ("violin", "clarinet", "saxophone", "bassoon")
+OVERBLOWN_DB = -7.0  # a flute's odd partials against its even ones: under this, they are its pipe's lower register
+BALANCE_MS, BALANCE_PARTIALS = 60, 6
 PLAYING = 0.1  # of the loud playing's RMS: with no label, anything louder is unknown
 
 
@@ -44,13 +47,45 @@ class Stem:
 
 def recorded_stems(corpus: Path) -> tuple[list[Stem], list[Stem]]:
     """Those to train on, and those held out, from `corpus`/close/train/PIECE/*.flac with a CSV of pitches each."""
-    stems = []
-    for path in sorted((corpus / "close" / "train").glob("*/*.flac")):
-        audio, rate_hz = soundfile.read(path, dtype="float32")
-        audio = resample_poly(audio / audio.std(), RATE_HZ, rate_hz)
-        time_s, f0_hz = np.loadtxt(path.with_suffix(".csv"), delimiter=",", skiprows=1).T
-        stems.append(Stem(f"{path.parent.name}/{path.stem}", with_hindsight(audio, time_s, f0_hz), rate_hz / 2))
+    stems = [
+        Stem(f"{path.parent.name}/{path.stem}", with_hindsight(*labelled(path)), soundfile.info(path).samplerate / 2)
+        for path in sorted((corpus / "close" / "train").glob("*/*.flac"))
+    ]
     return [s for s in stems if s.name not in HELD_OUT], [s for s in stems if s.name in HELD_OUT]
+
+
+def chorale_stems(corpus: Path) -> list[Stem]:
+    """Four more players, whom the judge of one line never learns from, in each piece of `corpus`/quartets."""
+    stems = []
+    for folder in sorted(corpus.glob("quartets/*")):
+        table = np.genfromtxt(folder / "pitches.csv", delimiter=",", names=True)
+        for part in CHORALE_PARTS:
+            playing = with_hindsight(at_unit_level(path := folder / f"{part}.flac"), table["time_s"], table[part])
+            stems.append(Stem(f"chorales/{part}", playing, soundfile.info(path).samplerate / 2))
+    return stems
+
+
+def at_unit_level(path: Path) -> np.ndarray:
+    audio, rate_hz = soundfile.read(path, dtype="float32")
+    return resample_poly(audio / audio.std(), RATE_HZ, rate_hz)
+
+
+def labelled(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A stem's audio, and the times and pitches of its labels."""
+    audio, (time_s, f0_hz) = at_unit_level(path), np.loadtxt(path.with_suffix(".csv"), delimiter=",", skiprows=1).T
+    return audio, time_s, overblown(audio, time_s, f0_hz) if path.stem.endswith("flute") else f0_hz
+
+
+def overblown(audio: np.ndarray, time_s: np.ndarray, labels_hz: np.ndarray) -> np.ndarray:
+    """A flute's labels, with those raised an octave that fell on the register under the one that sounds."""
+    window, mended_hz = np.hanning(BALANCE_MS * MS), labels_hz.copy()
+    padded, size = np.pad(audio, (window.size // 2, window.size)), 2 * window.size
+    for run in _pitch_runs(labels_hz):
+        sounds = padded[np.rint(time_s[run, None] * RATE_HZ).astype(int) + np.arange(window.size)]
+        bins = np.rint(labels_hz[run, None] * np.arange(1, BALANCE_PARTIALS + 1) * size / RATE_HZ).astype(int)
+        power = np.take_along_axis(np.abs(np.fft.rfft(window * sounds, size)) ** 2, bins, axis=1)
+        mended_hz[run] *= 1 + (power[:, ::2].sum() < 10 ** (OVERBLOWN_DB / 10) * power[:, 1::2].sum())
+    return mended_hz
 
 
 def with_hindsight(audio: np.ndarray, time_s: np.ndarray, labels_hz: np.ndarray) -> Phrase:
@@ -90,14 +125,7 @@ def excerpt(stem: Stem, speed: float, rng: np.random.Generator) -> Phrase:
 def meant(time_s: np.ndarray, labels_hz: np.ndarray) -> list[slice]:
     """The runs of labels that are notes."""
     keys = 12 * np.log2(np.maximum(labels_hz, 1))
-    found = [
-        slice(first + start, first + stop)
-        for first, end in runs(labels_hz > 0)
-        for start, stop in pairwise(
-            [0, *np.flatnonzero(np.abs(np.diff(keys[first:end])) > LEAP_SEMITONES) + 1, end - first]
-        )
-    ]
-    found = [run for run in found if 1000 * np.ptp(time_s[run]) >= SHORTEST_NOTE_MS]
+    found = [run for run in _pitch_runs(labels_hz) if 1000 * np.ptp(time_s[run]) >= SHORTEST_NOTE_MS]
 
     def is_slip_of(run: slice, other: slice) -> bool:
         apart_ms = 1000 * max(time_s[other][0] - time_s[run][-1], time_s[run][0] - time_s[other][-1])
@@ -107,3 +135,13 @@ def meant(time_s: np.ndarray, labels_hz: np.ndarray) -> list[slice]:
         )
 
     return [run for n, run in enumerate(found) if not any(is_slip_of(run, o) for o in found[max(n - 1, 0) : n + 2])]
+
+
+def _pitch_runs(labels_hz: np.ndarray) -> list[slice]:
+    """Without a gap or a leap."""
+    is_leap = np.abs(np.diff(12 * np.log2(np.maximum(labels_hz, 1)))) > LEAP_SEMITONES
+    return [
+        slice(first + start, first + stop)
+        for first, end in runs(labels_hz > 0)
+        for start, stop in pairwise([0, *np.flatnonzero(is_leap[first : end - 1]) + 1, end - first])
+    ]

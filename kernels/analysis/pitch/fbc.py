@@ -97,37 +97,58 @@ def _count_lost(line: State) -> None:
 
 @realtime
 def _leap(line: State, judge: State, shortlist: State, chance: Samples) -> None:
-    """The likeliest rival gathers its log odds, less a drift: a sure one wins at once, and a doubtful one late.
-
-    It needs more in a room, where the judge errs more, and when dry for a leap, which most slips there are.
-    """
-    if shortlist.count == HELD + 1:
-        line.rival_evidence = line.rival_sureness = 0.0
-        return
-    best = HELD + 1
-    for place in range(best, shortlist.count):
-        best = place if chance[place] > chance[best] else best
-    if shortlist.misfit[HELD] < EXACT_MISFIT and shortlist.misfit[best] > POOR_MISFIT:
+    """The likeliest rival becomes the note once it has enough evidence, and has led for long enough."""
+    best = _likeliest_rival(shortlist, chance)
+    if best == HELD or _is_outclassed(shortlist, best):
         line.rival_evidence = line.rival_sureness = 0.0
         return
     period = shortlist.period[best]
-    so_far = line.rival_evidence if same_note(period, line.rival_period) else 0.0
-    line.rival_period, line.rival_sureness = period, chance[best]
-    is_young = line.period > 0.0 and line.note_hops < YOUNG_HOPS
-    is_far = _is_far(period, line.period) and not is_young
-    drift = _setting(line, judge, is_far, DRIFT) * max(1.0 - line.lost_hops / PATIENCE_HOPS, 0.0)
-    line.rival_evidence = max(so_far + log_odds(chance[best], _against(line, chance, best)) - drift, 0.0)
-    line.rival_hops = line.rival_hops + 1 if so_far else 1
-    if line.rival_evidence > _setting(line, judge, is_far, THRESHOLD) and _has_led(line):
-        if line.note_hops < SLIP_HOPS and same_note(period, line.last_period) and _is_far(period, line.period):
-            line.slip_period, line.wary_hops = line.period, WARY_HOPS
+    is_leap = _is_leap(line, period)
+    _gather(line, period, chance, best, _setting(line, judge, is_leap, DRIFT))
+    if line.rival_evidence > _setting(line, judge, is_leap, THRESHOLD) and _has_led(line):
+        _remember_a_slip(line, period)
         begin_note(line, period)
         line.sureness, line.misfit, line.rival_sureness = chance[best], shortlist.misfit[best], 0.0
 
 
 @realtime
+def _likeliest_rival(shortlist: State, chance: Samples) -> int:
+    """HELD if there is none."""
+    best = HELD
+    for place in range(HELD + 1, shortlist.count):
+        best = place if best == HELD or chance[place] > chance[best] else best
+    return best
+
+
+@realtime
+def _is_outclassed(shortlist: State, rival: int) -> bool:
+    return bool(shortlist.misfit[HELD] < EXACT_MISFIT and shortlist.misfit[rival] > POOR_MISFIT)
+
+
+@realtime
+def _is_leap(line: State, period: float) -> bool:
+    return _is_far(period, line.period) and not (line.period > 0.0 and line.note_hops < YOUNG_HOPS)
+
+
+@realtime
 def _is_far(period: float, other: float) -> bool:
     return abs(period - other) > FAR * min(period, other)
+
+
+@realtime
+def _gather(line: State, period: float, chance: Samples, best: int, drift: float) -> None:
+    """A rival adds up its log odds, less a drift: a sure one wins at once, and a doubtful one late."""
+    so_far = line.rival_evidence if same_note(period, line.rival_period) else 0.0
+    drift *= max(1.0 - line.lost_hops / PATIENCE_HOPS, 0.0)
+    line.rival_period, line.rival_sureness = period, chance[best]
+    line.rival_evidence = max(so_far + log_odds(chance[best], _against(line, chance, best)) - drift, 0.0)
+    line.rival_hops = line.rival_hops + 1 if so_far else 1
+
+
+@realtime
+def _remember_a_slip(line: State, period: float) -> None:
+    if line.note_hops < SLIP_HOPS and same_note(period, line.last_period) and _is_far(period, line.period):
+        line.slip_period, line.wary_hops = line.period, WARY_HOPS
 
 
 @realtime
@@ -152,6 +173,7 @@ def _against(line: State, chance: Samples, best: int) -> float:
 
 
 @realtime
-def _setting(line: State, judge: State, is_far: bool, which: int) -> float:
-    dry, room = judge.thresholds[DRY_LEAP if is_far else DRY_STEP, which], judge.thresholds[ROOM, which]
+def _setting(line: State, judge: State, is_leap: bool, which: int) -> float:
+    """More is needed in a room, where the judge errs more, and when dry for a leap, which most slips there are."""
+    dry, room = judge.thresholds[DRY_LEAP if is_leap else DRY_STEP, which], judge.thresholds[ROOM, which]
     return dry + (room - dry) * roominess(line)

@@ -1,7 +1,8 @@
 """What the judge is told of each listed pitch. None of it depends on the playing level.
 
 A row holds the spectra at the pitch's partials, now and a little earlier; the period check; the state of the
-sound as a whole; and how the pitch stands to the held note. The weights must be trained again after any change here.
+sound as a whole; the line's habits; and how the pitch stands to the held note. The weights must be trained again after
+any change here.
 """
 
 from __future__ import annotations
@@ -22,6 +23,14 @@ from rtsynth.kernels.analysis.pitch.candidates import (
     WIDE,
     WINDOWS,
 )
+from rtsynth.kernels.analysis.pitch.habits import (
+    HABIT_FEATURES,
+    HABITS,
+    observe,
+    octaves_above_register,
+    pass_hop,
+    tell,
+)
 from rtsynth.kernels.analysis.pitch.line import SPAN_PERIODS, same_note
 from rtsynth.kernels.analysis.pitch.period import cancel, kin_misfits, misfit_at
 from rtsynth.kernels.analysis.pitch.shortlist import HELD, PLACES
@@ -38,13 +47,13 @@ _BESIDE = tuple(k * 2 ** (side / 18) for k in (1, 2, 3, 4) for side in (-1, 1)) 
 _VIEWS = (
     (SHORTEST, 0, (*range(1, 6), 1 / 2, 3 / 2)),
     (SHORT, 0, (*range(1, 7), 1 / 2, 3 / 2, 5 / 2)),
-    (SHORT, LOOK_BACK[SHORT], (*range(1, 6),)),
+    (SHORT, LOOK_BACK[SHORT], (*range(1, 5),)),
     (MIDDLE, 0, (*range(1, 9), *_KIN, *_BESIDE[2:6])),
-    (MIDDLE, LOOK_BACK[MIDDLE], (*range(1, 7), 1 / 2, 3 / 2)),
-    (WIDE, 0, (*range(1, 9), *_KIN[1:], 7 / 2)),
+    (MIDDLE, LOOK_BACK[MIDDLE], (*range(1, 6), 1 / 2, 3 / 2)),
+    (WIDE, 0, (*range(1, 8), *_KIN[1:], 7 / 2)),
     (FINE, 0, (*range(1, 9), *_KIN, *_BESIDE)),
-    (FINE, 6, (*range(1, 7), 1 / 2, 3 / 2)),
-    (FINE, 16, (*range(1, 7),)),
+    (FINE, 6, (*range(1, 6), 1 / 2, 3 / 2)),
+    (FINE, 16, (*range(1, 5),)),
 )
 _WINDOW, _AGE = (np.array([view[column] for view in _VIEWS]) for column in range(2))
 _MULTIPLES = np.array([multiple for *_, multiples in _VIEWS for multiple in multiples], float32)
@@ -62,13 +71,16 @@ NOTE_HOPS = (8.0, 100.0)  # the scales on which the held note's age is told
 
 # Where each part of a row begins. Those before _PLAIN are ratios, of which the fourth root is taken.
 _CHECKS = _MULTIPLES.size
+_LONG = _CHECKS + 9  # the misfits over a long span: at the period, its half, its third and its double
 _RECALLED = _CHECKS + 20
 _SOUND = _RECALLED + KINDS
 _PLAIN = _SOUND + WINDOWS + LEVEL_STEPS.size
-_STANDING = _PLAIN + 5
+_HABITS = _PLAIN + 5
+_STANDING = _HABITS + HABIT_FEATURES
 IS_HELD = _STANDING + VOTES
 REGISTER = IS_HELD + 2  # grows by a half for each octave down
-FEATURES = IS_HELD + 9 + INTERVALS.size  # a multiple of 32 leaves the vector loops no remainder
+_USUAL = IS_HELD + 9 + INTERVALS.size
+FEATURES = _USUAL + 2  # a multiple of 32 leaves the vector loops no remainder
 
 DESCRIPTION = record(
     rows=(float32, (PLACES, FEATURES)),
@@ -76,6 +88,7 @@ DESCRIPTION = record(
     without_held=(float32, LENGTH),  # the recent past with the held note cancelled...
     without_last=(float32, LENGTH),  # ...and with the one before it
     traces=TRACES,
+    habits=HABITS,
     powers=(float64, LEVEL_STEPS.size),
 )
 
@@ -84,6 +97,7 @@ DESCRIPTION = record(
 def keep_up(description: State, line: State, bands: State) -> None:
     """Call every hop, judged or not."""
     fade(description.traces, line)
+    pass_hop(description.habits, line)
     power = energy(past(bands.bright)[:HOP]) + TINY
     for index in range(LEVEL_STEPS.size):
         description.powers[index] += LEVEL_STEPS[index] * (power - description.powers[index])
@@ -109,6 +123,10 @@ def describe(description: State, shortlist: State, line: State, candidates: Stat
             recall(description.traces, line, period, shortlist.support[place], row[_RECALLED:])
             copy(shortlist.support[place], row[_STANDING:])
             _relate(line, period, place == HELD, row[IS_HELD:])
+            octaves = octaves_above_register(description.habits, period)
+            row[_USUAL], row[_USUAL + 1] = octaves / 2.0, abs(octaves) / 2.0
+            if place == HELD:
+                observe(description.habits, line, row[_LONG], row[_LONG + 1], row[_LONG + 3])
         _compress(row[:_PLAIN])
 
 
@@ -125,6 +143,7 @@ def _describe_sound(description: State, line: State, candidates: State, stronges
     plain[0], plain[1] = line.period > 0.0, math.log2(line.longest_period / MIDDLE_PERIOD) / 4.0
     plain[2], plain[3] = NOTE_HOPS[0] / (NOTE_HOPS[0] + line.note_hops), NOTE_HOPS[1] / (NOTE_HOPS[1] + line.note_hops)
     plain[4] = (candidates.hops + 1) % EVERY[FINE] / EVERY[FINE]  # how old the fine spectrum is
+    tell(description.habits, shared[_HABITS - _SOUND :])
 
 
 @realtime
@@ -151,7 +170,7 @@ def _check(description: State, bands: State, period: float, misfit: float, out: 
     out[0] = misfit
     kin_misfits(past(bands.plain), period, short, out[1:])
     kin_misfits(past(bands.bright), period, short, out[5:])
-    kin_misfits(past(bands.bright), period, long, out[9:])
+    kin_misfits(past(bands.bright), period, long, out[_LONG - _CHECKS :])
     out[13], out[14] = misfit_at(past(bands.wide), period, short), misfit_at(past(bands.wide), period / 2, short)
     without_held = description.without_held[:]
     out[15], out[16] = misfit_at(without_held, period, short), misfit_at(without_held, period, long)

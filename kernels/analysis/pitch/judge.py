@@ -23,7 +23,7 @@ _IMPOSSIBLE = -1e4
 _CERTAIN = 1e-4  # no one hop counts for more than odds of 10,000 to 1
 _LEAST_LOG = float32(-30.0)  # keeps probabilities out of denormals
 
-# Each field is an array of the weights file.
+# Each field is an array of the weights file, but for the last two, which `rtsynth.engine.thresholds` gives.
 JUDGE = record(
     first=(float32, (FIRST_UNITS, FEATURES)),
     context=(float32, (CONTEXT_UNITS, 2 * FIRST_UNITS)),
@@ -34,7 +34,7 @@ JUDGE = record(
     last=(float32, SECOND_UNITS),
     others=(float32, (2, CONTEXT_UNITS)),
     others_bias=(float32, 2),
-    thresholds=(float32, (3, 2)),  # FBC's, chosen for these weights: [dry step, dry leap or room, drift or threshold]
+    thresholds=(float32, (3, 2)),  # FBC's: [dry step, dry leap or room, drift or threshold]
     lean=(float32, 2),  # toward lower pitches, dry and in a room, where most slips are onto a partial
 )
 VERDICT = record(
