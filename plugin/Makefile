@@ -1,7 +1,6 @@
 # The steps of `make plugins`, run from the root of the checkout. docs/internals/architecture.md explains them.
 include native/Makefile
 
-DPF ?= /usr/share/dpf
 PARTS := build/plugin-parts
 OUT := build/plugins
 MENDED := $(PARTS)/dpf
@@ -36,7 +35,7 @@ DEFINES_rtsynth-keys := -DRTSYNTH_KEYS
 # A host must see only the entry points, or two plug-ins could mix up their C++ libraries.
 # Zig leaves exit handlers behind when a library is unloaded, and they would crash the host: so it stays loaded.
 # Without Zig's runtime, the arithmetic is the system's, which is quicker and the same as `rtsynth.Engine`'s.
-SYMBOLS = $(DPF)/utils/symbols/$(patsubst lv2,lv2-dsp,$(basename $(@F))).version
+SYMBOLS = $(MENDED)/utils/symbols/$(patsubst lv2,lv2-dsp,$(basename $(@F))).version
 LINK_arm = -Wl,-z,nodelete -Wl,--no-undefined -Wl,--version-script=$(SYMBOLS)
 LINK_linux = -rtlib=none $(LINK_arm)
 LINK_plain = $(LINK_linux)
@@ -63,8 +62,8 @@ WRAPPER := $(wildcard plugin/src/*) $(PARTS)/generated.hpp $(FRAMEWORK)
 $(PARTS)/generated.hpp: $(KNOWLEDGE) plugin/tables.py plugin/cpp.py
 	@mkdir -p $(@D) && $(RUN) plugin.tables $(@D)
 
-$(FRAMEWORK): plugin/framework.py plugin/patches $(wildcard plugin/patches/* $(DPF)/distrho/src/*.cpp)
-	@$(RUN) plugin.framework "$(DPF)" $(@D) && touch $@
+$(FRAMEWORK): plugin/dpf.py plugin/framework.py plugin/patches $(wildcard plugin/patches/*)
+	@$(RUN) plugin.framework $(@D) $(if $(DPF),"$(DPF)") && touch $@
 
 # Takes a machine.
 define MACHINE_RULES
@@ -114,7 +113,7 @@ define SYSTEM_RULES
 $(foreach machine,$(MACHINES_$1),$(eval $(call MACHINE_RULES,$(machine))) \
   $(foreach product,$(PRODUCTS),$(eval $(call PRODUCT_RULES,$(machine),$(product)))))
 $1: $(foreach machine,$(MACHINES_$1),$(foreach product,$(PRODUCTS),$(FORMATS_$1:%=$(PARTS)/$(machine)/$(product)/%.library)))
-	@$(RUN) plugin.bundles $1 $(PARTS) "$(DPF)" $(OUT)/$1 >/dev/null
+	@$(RUN) plugin.bundles $1 $(PARTS) $(MENDED) $(OUT)/$1 >/dev/null
 	@echo "Built" $(OUT)/$1/rtsynth*
 endef
 $(foreach system,linux arm windows macos,$(eval $(call SYSTEM_RULES,$(system))))

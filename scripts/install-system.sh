@@ -6,6 +6,7 @@ set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
 has_library() { PATH="$PATH:/sbin:/usr/sbin" ldconfig -p | grep -q "$1"; }
+is_debian_12() { grep -qs '^VERSION_CODENAME=bookworm$' /etc/os-release; }
 
 present() {
     case $1 in
@@ -15,7 +16,8 @@ present() {
         wine) has wine && has x86_64-w64-mingw32-ld ;;
         pipewire) has pipewire && has pw-jack ;;
         pulseaudio) has pulseaudio && has parec ;;
-        dpf) [ -d /usr/share/dpf/distrho ] ;;
+        # Only Debian 12 packages the version that plugin/dpf.py pins. Elsewhere the build fetches it with git.
+        dpf) if is_debian_12; then [ -d /usr/share/dpf/distrho ]; else has git; fi ;;
         firefox) has firefox || has firefox-esr ;;
         chromium) has chromium || has chromium-browser || has google-chrome ;;
         qemu) has qemu-x86_64 && has qemu-aarch64 ;;
@@ -39,7 +41,7 @@ package() {
         apt-get:pipewire) echo pipewire-bin pipewire-jack ;;
         apt-get:firefox) echo firefox-esr ;;
         apt-get:pulseaudio) echo pulseaudio pulseaudio-utils ;;
-        apt-get:dpf) echo dpf-source ;;
+        *:dpf) if is_debian_12; then echo dpf-source; else echo git; fi ;;
         apt-get:qemu) echo qemu-user ;;
         apt-get:arm-libc) echo libc6-arm64-cross ;;
         apt-get:opengl) echo libgl-dev ;;
