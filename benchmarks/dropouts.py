@@ -39,7 +39,7 @@ def run(settings: Settings) -> str:
         np.save(phrase, playing("violin", settings.corpus, PHRASE_S))
         for block in BLOCKS:
             for client in CLIENTS:
-                server = stack.enter_context(jack_server(block))
+                server = stack.enter_context(jack_server(block, synchronous=False))
                 command = [sys.executable, "-m", jack_client.__name__, client, phrase]
                 players[block, client] = stack.enter_context(
                     running(command, env=server.environment, stdout=subprocess.PIPE)

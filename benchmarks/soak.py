@@ -66,7 +66,7 @@ def run(settings: Settings) -> str:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()))
         np.save(folder / "phrase.npy", phrase)
-        servers = [stack.enter_context(jack_server(BLOCK)) for _ in range(2)]
+        servers = [stack.enter_context(jack_server(BLOCK, synchronous=False)) for _ in range(2)]
         feeder = stack.enter_context(Interface(servers[0]))  # libjack serves only one server in a process
         command = [sys.executable, "-m", jack_client.__name__, "pass-through", folder / "phrase.npy"]
         peer = stack.enter_context(running(command, env=servers[1].environment, stdout=subprocess.PIPE))

@@ -23,7 +23,7 @@ from benchmarks.rigs.signals import RATE_HZ, Samples
 from rtsynth.engine.callback_link import Link
 from rtsynth.engine.processor import Processor
 from rtsynth.errors import RtsynthError
-from rtsynth.kernels.callback import _DROPOUT_FLAGS, HOST
+from rtsynth.kernels.callback import _DROPOUT_FLAGS, Host
 from rtsynth.live.audio import portaudio
 from rtsynth.live.audio.devices import choose_route
 from rtsynth.live.audio.sound_card import duplex
@@ -61,7 +61,7 @@ def next_reading(player: Any) -> list[int]:
 
 
 def _pass_through(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_data: Any) -> int:
-    host = carray(user_data, 1, HOST)[0]
+    host = carray(user_data, 1, Host)[0]
     for n in range(np.int64(count)):
         for channel in range(host.output_count):
             outputs[n * host.output_count + channel] = inputs[n]
@@ -81,7 +81,7 @@ class _FedLink:
         first, width, loop = phrase.ctypes.data, phrase.itemsize, phrase.size - max(BLOCKS)
 
         def fed(inputs: int, outputs: int, count: int, times: Any, flags: int, user_data: Any) -> int:
-            position = carray(user_data, 1, HOST)[0].samples % loop
+            position = carray(user_data, 1, Host)[0].samples % loop
             return serve(first + width * position, outputs, count, times, flags, user_data)
 
         self._fed = numba.cfunc(SIGNATURE)(fed)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import faulthandler
 import os
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from typing import Any
 
 NO_ASIO = "RTSYNTH_NO_ASIO"  # a faulty ASIO driver can crash any program that so much as lists it
 CLOSING_EVENTS = (2, 5, 6)  # of a Windows console: closed, logged off, shut down
+STUCK_S = 15.0  # a stalled JACK server holds each call for a few seconds
 CLOSING_S = 4.5  # Windows allows five
 PRIORITY_REFUSED = (
     "Real-time priority was refused, so other programs can cause clicks. "
@@ -27,6 +29,14 @@ def apart_from_the_terminal() -> dict[str, Any]:
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
     return {"start_new_session": True}
+
+
+def end_if_stuck() -> None:
+    """End this child process unless it calls again within STUCK_S, so that it cannot outlive its parent by more.
+
+    A call into a driver may never return, and may keep the interpreter's lock. This timer runs in C and needs none.
+    """
+    faulthandler.dump_traceback_later(STUCK_S, exit=True)
 
 
 def choose_portaudio() -> None:

@@ -3,6 +3,7 @@
 import os
 import secrets
 import subprocess
+import threading
 import time
 from collections import deque
 from contextlib import contextmanager, suppress
@@ -14,7 +15,7 @@ BLOCK = 128
 PLAYER_INPUT = 2
 DECOY_HZ = 750  # whole periods in a block, so that one block can be repeated
 MESSAGES_A_BLOCK = 200  # 70 times what a MIDI cable carries
-PATIENCE_S = 120  # allows for a first compile on a slow machine
+PATIENCE_S = 60  # for any one thing. `make test` compiles the engine beforehand
 
 
 def wait_until(ready, what, seconds=PATIENCE_S):
@@ -26,10 +27,59 @@ def wait_until(ready, what, seconds=PATIENCE_S):
     return result
 
 
+class _Pipe:
+    """A child's output, on which no read waits for ever: the child is killed instead."""
+
+    def __init__(self, pipe, process):
+        self._pipe, self._process = pipe, process
+
+    def __getattr__(self, name):
+        return getattr(self._pipe, name)
+
+    def __iter__(self):
+        deadline = time.monotonic() + PATIENCE_S
+        while line := self._limited(self._pipe.readline, seconds=deadline - time.monotonic()):
+            yield line
+
+    def readline(self):
+        return self._limited(self._pipe.readline)
+
+    def read(self, *size):
+        return self._limited(self._pipe.read, *size)
+
+    def _limited(self, read, *size, seconds=None):
+        gave_up = threading.Event()
+        timer = threading.Timer(
+            PATIENCE_S if seconds is None else seconds, lambda: (gave_up.set(), self._process.kill())
+        )
+        timer.start()
+        try:
+            data = read(*size)
+        finally:
+            timer.cancel()
+        if gave_up.is_set():
+            raise TimeoutError(f"Gave up waiting for {self._process.args} to speak.")
+        return data
+
+
+class Child(subprocess.Popen):
+    """Every wait on it has a limit."""
+
+    def __init__(self, command, **options):
+        super().__init__(command, **options)
+        self.stdout, self.stderr = (pipe and _Pipe(pipe, self) for pipe in (self.stdout, self.stderr))
+
+    def wait(self, timeout=None):
+        return super().wait(PATIENCE_S if timeout is None else timeout)
+
+    def communicate(self, input=None, timeout=None):
+        return super().communicate(input, PATIENCE_S if timeout is None else timeout)
+
+
 @contextmanager
 def running(command, **options):
     """A child process that does not outlive the block."""
-    with subprocess.Popen([str(part) for part in command], **{"stdin": subprocess.DEVNULL} | options) as process:
+    with Child([str(part) for part in command], **{"stdin": subprocess.DEVNULL} | options) as process:
         try:
             yield process
         finally:
@@ -67,8 +117,11 @@ class Server:
 
 
 @contextmanager
-def jack_server(block=BLOCK, synchronous=False, name=None, rate_hz=RATE_HZ):
-    """A synchronous server waits for late clients, so a busy machine delays the audio but loses none."""
+def jack_server(block=BLOCK, synchronous=True, name=None, rate_hz=RATE_HZ):
+    """A synchronous server waits for late clients, so a busy machine delays the audio but loses none.
+
+    Any other drops what a late client was sent, MIDI too. It suits only a test of dropouts, or of a killed client.
+    """
     name = name or f"rtsynth-{secrets.token_hex(4)}"
     mode = ["--sync", "--timeout", 2000] if synchronous else []
     command = ["jackd", "-n", name, "-R", *mode, "-d", "dummy", "-r", rate_hz, "-p", block]

@@ -7,6 +7,7 @@ In a process of their own, the MIDI clients end and start afresh without touchin
 from __future__ import annotations
 
 import json
+import os
 import sys
 import threading
 import time
@@ -16,6 +17,7 @@ from rtsynth.errors import RtsynthError
 from rtsynth.live.ports.jack_wires import JackWires
 from rtsynth.live.ports.library import JACK, NoMidiError, preload
 from rtsynth.live.ports.systems import PORT_NAME, NamedPort, Port, Systems, VirtualPorts
+from rtsynth.live.system import end_if_stuck
 
 MESSAGE_POLL_S = 0.002  # well inside the smoothing of a control
 PORT_POLL_S = 0.25  # quicker than a controller can be switched off and on
@@ -76,6 +78,7 @@ def _pass_on(reader: Reader, unplugged: bool = False) -> None:
 
 
 def main() -> None:
+    end_if_stuck()
     preload()
     orphaned = threading.Thread(target=sys.stdin.read, daemon=True)
     orphaned.start()
@@ -84,6 +87,7 @@ def main() -> None:
         while orphaned.is_alive():
             _pass_on(reader)
             if time.monotonic() >= look_at:
+                end_if_stuck()
                 _pass_on(reader, reader.has_lost_a_sender())
                 status = reader.status()
                 _pass_on(reader, reader.has_lost_a_sender())
@@ -91,6 +95,7 @@ def main() -> None:
                     print(json.dumps(told := status), flush=True)
                 look_at = time.monotonic() + PORT_POLL_S
             time.sleep(MESSAGE_POLL_S)
+    os._exit(0)  # as in `output_process`
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import ctypes.util
+import platform
 import re
 import sys
 from contextlib import suppress
@@ -13,7 +14,7 @@ from rtsynth.errors import RtsynthError
 
 Client = Any  # the binding is loaded late, so its types cannot be named
 
-PACKAGE = "python-rtmidi" if sys.version_info < (3, 13) else "supriya-midi"
+PACKAGE = "python-rtmidi" if sys.version_info < (3, 13) and platform.machine() != "ARM64" else "supriya-midi"
 JACK, WINDOWS, CORE_MIDI, DUMMY = "jack", "windows multimedia", "coremidi", "dummy"  # RtMidi's names, in lower case
 WINDOWS_INDEX = re.compile(r" \d+$")  # a port's place in the list, which changes when another is unplugged
 WINDOWS_TWIN = re.compile(r" \(\d+ of \d+\)$")  # stands in its place, where several ports have one name

@@ -7,6 +7,7 @@ process. Being apart, it also ends the notes when the performance is killed.
 from __future__ import annotations
 
 import json
+import os
 import sys
 import threading
 import time
@@ -17,6 +18,7 @@ from rtsynth.kernels.notes.protocol import NEUTRAL, NOTE_OFF, NOTE_ON, SET_UP_AG
 from rtsynth.live.ports import systems
 from rtsynth.live.ports.jack_wires import JackWires
 from rtsynth.live.ports.library import CORE_MIDI, JACK, Client, own_port_name, preload
+from rtsynth.live.system import end_if_stuck
 
 CLIENT_NAME, PORT_NAME = "rtsynth-mpe", "notes"
 VIRTUAL = "virtual"
@@ -145,14 +147,17 @@ class Writer:
 
 
 def main() -> None:
+    end_if_stuck()
     preload()
     with closing(Writer(*json.loads(sys.argv[1]))) as writer:
         forwarding, told = threading.Thread(target=writer.forward, daemon=True), None
         forwarding.start()
         while forwarding.is_alive():
+            end_if_stuck()
             if (state := writer.refresh()) != told:
                 print(json.dumps(told := state), flush=True)
             forwarding.join(PORT_POLL_S)
+    os._exit(0)  # the interpreter's own end would stop that timer, and then wait for the libraries
 
 
 if __name__ == "__main__":
