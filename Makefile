@@ -3,12 +3,12 @@ PYTHON ?= python3
 VENV ?= .venv
 # Test processes: one more than two cores, since the live tests mostly wait. JACK has room for only eight servers.
 JOBS ?= 3
-# `make plugins` builds for these. `make plugins DPF=FOLDER` takes DPF from there, where the system has no package.
+# `make plugins` builds for these. `make plugins DPF=FOLDER` takes DPF from there, and fetches nothing.
 SYSTEMS ?= linux arm windows macos
 BIN := $(abspath $(VENV))/bin
-PIP := "$(BIN)/python" -m pip install --disable-pip-version-check --quiet --quiet
+PIP := "$(BIN)/python" -m pip install --disable-pip-version-check --prefer-binary --quiet --quiet
 
-.PHONY: demo web page plugins install-plugin dist linux-plugin test test-packages test-engine test-windows bench lint presets pitch-model pitch-thresholds chord-model hindsight-model melody-model
+.PHONY: demo web page plugins install-plugin dist linux-plugin test test-packages test-engine test-windows bench lint manual presets pitch-model pitch-thresholds chord-model hindsight-model melody-model
 
 demo: $(VENV)/.installed
 	@sh scripts/install-system.sh portaudio || echo "Without PortAudio the demo writes a file instead of playing."
@@ -93,6 +93,9 @@ hindsight-model: $(VENV)/.installed-train
 
 melody-model: $(VENV)/.installed-train
 	"$(BIN)/python" -m training.melody "$(CORPUS)"
+
+manual: $(VENV)/.installed
+	"$(BIN)/python" scripts/write-controls.py docs/controls.md
 
 lint: $(VENV)/.installed-dev $(VENV)/.installed-web
 	"$(BIN)/ruff" check .

@@ -48,7 +48,7 @@ def run(settings: Settings) -> str:
 def _measure(callback: str, load: str, seconds: float, sound: Samples) -> list[str]:
     command = [sys.executable, "-m", __name__, callback, load, seconds]
     with (
-        jack_server(BLOCK) as server,
+        jack_server(BLOCK, synchronous=False) as server,
         Interface(server) as interface,
         running(command, env=server.environment, stdout=subprocess.PIPE) as player,
     ):

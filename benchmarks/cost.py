@@ -79,7 +79,8 @@ def _in_compiled_loop(case: Case, sound: Samples) -> list[str]:
     passes_ns = np.zeros((PASSES, sound.size // case.block))
     for times_ns in passes_ns:
         processor = Processor(case.rate_hz, "erhu", case.source, case.voices)
-        time_blocks(processor._address, sound, *np.zeros((2, case.block), np.float32), times_ns)
+        out, side = np.zeros((2, case.block), np.float32)
+        time_blocks(processor._address, sound, out, side, times_ns)
     least_ns, block_ns = passes_ns.min(axis=0), 1e9 * case.block / case.rate_hz
     return [*figures(least_ns), *(f"{100 * ns.max() / block_ns:.1f}" for ns in (least_ns, passes_ns))]
 

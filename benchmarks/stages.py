@@ -21,7 +21,7 @@ from rtsynth.kernels.analysis.pitch.tracker import listen, pitch_hz
 from rtsynth.kernels.base import entry, realtime
 from rtsynth.kernels.controls import GATE_DB, INPUT_GAIN
 from rtsynth.kernels.dsp.history import past
-from rtsynth.kernels.engine import ENGINE, _sound, admit, leave
+from rtsynth.kernels.engine import Engine, _sound, admit, leave
 from rtsynth.kernels.lockfree.atomics import record_at
 from rtsynth.kernels.sizes import HOP
 
@@ -66,7 +66,7 @@ def stage_times_ns(sound: Samples, source: str) -> Values:
 
 @entry
 def _time_hops(address: int, sound: Samples, out: Samples, times_ns: Values) -> None:
-    engine = record_at(address, ENGINE)
+    engine = record_at(address, Engine)
     path, control, analysis = engine.path, engine.controls.value, engine.path.analysis
     tracker, bands, judge = analysis.tracker, analysis.bands, engine.knowledge.judge
     line, shortlist = tracker.line, tracker.shortlist

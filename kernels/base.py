@@ -1,4 +1,4 @@
-"""How kernels are compiled and cached, and how their state is laid out."""
+"""How kernels are compiled and cached."""
 
 from __future__ import annotations
 
@@ -10,47 +10,19 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
-import numpy as np
 from platformdirs import user_cache_path
 
-from rtsynth.kernels.compiler.pipeline import PartCompiler
+from rtsynth.kernels.compiler import has_short_cuts
 
-State = Any  # one NumPy record: `np.record` in Python, a pointer in compiled code
-Samples = Any  # a 1-D float32 array
-Kernel = Callable[..., Any]
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])  # compiling keeps a function's signature
 
 # Sums may be reordered, which lets loops vectorise. NaN and infinity keep their meaning, so they can be caught.
 _OPTIONS = {"fastmath": {"contract", "reassoc", "nsz", "arcp", "afn"}, "error_model": "numpy"}
-_CACHE_LINE_BYTES = 64
-_LONG_BYTES = 2048
 
 TINY = 1e-20  # keeps divisions finite and decaying filters out of denormals; far below anything audible
-
-
-def record(**fields: Any) -> np.dtype:
-    """A C-like struct. A field is a type, or (type, shape) for an array of fixed size."""
-    formats, offsets, end = [np.dtype(kind) for kind in fields.values()], [], 0
-    for kind in formats:
-        end += -end % _alignment(kind)
-        offsets.append(end)
-        end += kind.itemsize
-    size = end + -end % max(map(_alignment, formats))
-    return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": size}, align=True)
-
-
-def _alignment(kind: np.dtype) -> int:
-    """Long arrays start on a cache line, since a vector load that straddles two costs double."""
-    return _CACHE_LINE_BYTES if kind.itemsize >= _LONG_BYTES else kind.alignment
-
-
-def allocate(layout: np.dtype) -> np.recarray:
-    """One zeroed record, as an array of length 1 whose pages are already in memory."""
-    memory = np.full(layout.itemsize + _CACHE_LINE_BYTES, 0, np.uint8)
-    start = -memory.ctypes.data % _CACHE_LINE_BYTES
-    return memory[start : start + layout.itemsize].view(layout).view(np.recarray)
 
 
 def smoothing_step(time_ms: float, rate_hz: float) -> float:
@@ -60,8 +32,21 @@ def smoothing_step(time_ms: float, rate_hz: float) -> float:
 
 def realtime(function: Kernel) -> Kernel:
     """A kernel that other kernels call. Without numba's runtime, an allocation does not compile."""
+    return _part(function, _OPTIONS)
+
+
+def exact(function: Kernel) -> Kernel:
+    """As `realtime`, with Python's own arithmetic: a controller's end must give the very end of its control's range."""
+    return _part(function, _OPTIONS | {"fastmath": False})
+
+
+def _part(function: Kernel, options: dict[str, Any]) -> Kernel:
+    if not has_short_cuts():
+        return numba.njit(_nrt=False, **options)(function)
+    from rtsynth.kernels.compiler.pipeline import PartCompiler
+
     unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(_nrt=False, pipeline_class=PartCompiler, **unwrapped, **_OPTIONS)(function)
+    return numba.njit(_nrt=False, pipeline_class=PartCompiler, **unwrapped, **options)(function)
 
 
 def view(function: Kernel) -> Kernel:
@@ -81,7 +66,7 @@ def offline(function: Kernel) -> Kernel:
         return numba.njit(nogil=True, cache=usable, **_OPTIONS)(function)
 
 
-def c_function(signature: Any, function: Kernel) -> Any:
+def c_function(signature: Any, function: Callable[..., Any]) -> Any:
     """Compile `function` now, for C code to call through its `address`."""
     with _own_cache() as usable:
         return numba.cfunc(signature, cache=usable, **_OPTIONS)(function)
@@ -93,7 +78,7 @@ def cache_folder() -> Path | None:
 
     numba notices edits only to a function's own file, so the folder is named after all the kernels' sources.
     """
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(f"{numba.__version__} {has_short_cuts()}".encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     folder = Path(os.environ.get("RTSYNTH_CACHE") or user_cache_path("rtsynth")) / digest.hexdigest()[:16]

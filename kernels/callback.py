@@ -6,14 +6,14 @@ from functools import cache
 from typing import Any
 
 from numba import carray, types
-from numpy import float32, float64, int64, uint8
 
-from rtsynth.kernels.base import State, c_function, realtime, record
+from rtsynth.kernels.base import c_function, realtime
 from rtsynth.kernels.engine import process
 from rtsynth.kernels.lockfree.atomics import record_at
-from rtsynth.kernels.lockfree.clock import CLOCK, now_s
+from rtsynth.kernels.lockfree.clock import Clock, now_s
 from rtsynth.kernels.lockfree.linking import bind, caller_of
-from rtsynth.kernels.lockfree.rings import NO_SLOT, free_slot, publish, ring_of
+from rtsynth.kernels.lockfree.rings import NO_SLOT, Ring, free_slot, publish
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, UInt8, sized
 
 MAX_CHANNELS = 256
 CHUNK = 512  # a longer block is taken in pieces
@@ -25,48 +25,72 @@ READINGS = 4096  # over a second of the shortest periods
 PROCESS_SYMBOL = "rtsynth_process"
 _process = caller_of(PROCESS_SYMBOL)
 
-PAIR = record(dry=float32, wet=float32)
-READING = record(input_peak=float32, output_peak=float32, busy_s=float32, period_s=float32)  # of one period
-TAP = record(taping=int64, tape=ring_of(PAIR, TAPE_SAMPLES), readings=ring_of(READING, READINGS))
 
-HOST = record(
-    block=(float32, CHUNK),
-    out=(float32, CHUNK),
-    side=(float32, CHUNK),
-    plays_on=(uint8, MAX_CHANNELS),
-    leans=(float32, MAX_CHANNELS),  # 1 for a left channel, -1 for a right one, and 0 for mono
-    clock=CLOCK,
-    engine_address=int64,
-    tap_address=int64,  # 0 if nobody meters or records
-    retired=int64,  # set once another stream has the engine, in case this one wakes
-    rate_hz=float64,
-    input_peak=float32,
-    output_peak=float32,
-    input_index=int64,
-    input_count=int64,  # 0 for a stream with no input, whose pointer to it is null
-    output_count=int64,
-    periods=int64,
-    samples=int64,
-    dropouts=int64,
-    fed=int64,  # periods that had input: Core Audio goes on calling when an input is unplugged
-    longest_gap_s=float64,  # between two calls that is no dropout, where the system flags none itself; or 0
-    began_s=float64,
-    overruns=int64,
-    worst_s=float64,
-)
+class Pair(Record):
+    dry: Float32
+    wet: Float32
+
+
+class Reading(Record):
+    """Of one period."""
+
+    input_peak: Float32
+    output_peak: Float32
+    busy_s: Float32
+    period_s: Float32
+
+
+class Tape(Ring):
+    items: Array[Pair] = sized(TAPE_SAMPLES)
+
+
+class Readings(Ring):
+    items: Array[Reading] = sized(READINGS)
+
+
+class Tap(Record):
+    taping: Int64
+    tape: Tape
+    readings: Readings
+
+
+class Host(Record):
+    block: Array[Float32] = sized(CHUNK)
+    out: Array[Float32] = sized(CHUNK)
+    side: Array[Float32] = sized(CHUNK)
+    plays_on: Array[UInt8] = sized(MAX_CHANNELS)
+    leans: Array[Float32] = sized(MAX_CHANNELS)  # 1 for a left channel, -1 for a right one, and 0 for mono
+    clock: Clock
+    engine_address: Int64
+    tap_address: Int64  # 0 if nobody meters or records
+    retired: Int64  # set once another stream has the engine, in case this one wakes
+    rate_hz: Float64
+    input_peak: Float32
+    output_peak: Float32
+    input_index: Int64
+    input_count: Int64  # 0 for a stream with no input, whose pointer to it is null
+    output_count: Int64
+    periods: Int64
+    samples: Int64
+    dropouts: Int64
+    fed: Int64  # periods that had input: Core Audio goes on calling when an input is unplugged
+    longest_gap_s: Float64  # between two calls that is no dropout, where the system flags none itself; or 0
+    began_s: Float64
+    overruns: Int64
+    worst_s: Float64
 
 
 @cache
 def stream_callback() -> Any:
-    """A compiled PaStreamCallback for interleaved float32, whose user data is a HOST record."""
+    """A compiled PaStreamCallback for interleaved float32, whose user data is a `Host` record."""
     bind(PROCESS_SYMBOL, process, (types.int64, *[types.float32[::1]] * 3))
     pointer, samples = types.voidptr, types.CPointer(types.float32)
     return c_function(types.intc(samples, samples, types.ulong, pointer, types.ulong, pointer), _serve)
 
 
 def _serve(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_data: Any) -> int:
-    host = carray(user_data, 1, HOST)[0]
-    samples = int(int64(count))
+    host = carray(user_data, 1, Host)[0]
+    samples = int(Int64(count))
     if host.retired:
         for n in range(samples * host.output_count):
             outputs[n] = 0.0
@@ -83,7 +107,7 @@ def _serve(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_d
                 sample = host.out[n] + host.leans[channel] * host.side[n]
                 outputs[(start + n) * host.output_count + channel] = sample if host.plays_on[channel] else 0.0
         if host.tap_address:
-            _overhear(host, record_at(host.tap_address, TAP), size)
+            _overhear(host, record_at(host.tap_address, Tap), size)
     _count(host, samples, now_s(host.clock) - began_s)
     if flags & _DROPOUT_FLAGS or (host.began_s and 0.0 < host.longest_gap_s < began_s - host.began_s):
         host.dropouts += 1
@@ -94,20 +118,20 @@ def _serve(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_d
 
 
 @realtime
-def _overhear(host: State, tap: State, size: int) -> None:
+def _overhear(host: Host, tap: Tap, size: int) -> None:
     for n in range(size):
         if abs(host.block[n]) > host.input_peak:  # false for NaN, which therefore never reaches a meter
             host.input_peak = abs(host.block[n])
         host.output_peak = max(host.output_peak, abs(host.out[n]))
         slot = free_slot(tap.tape) if tap.taping else NO_SLOT
         if slot != NO_SLOT:
-            pair = tap.tape["items"][slot]
+            pair = tap.tape.items[slot]
             pair.dry, pair.wet = host.block[n], host.out[n]
             publish(tap.tape)
 
 
 @realtime
-def _count(host: State, samples: int, busy_s: float) -> None:
+def _count(host: Host, samples: int, busy_s: float) -> None:
     period_s = samples / host.rate_hz
     host.periods += 1
     host.samples += samples
@@ -115,10 +139,10 @@ def _count(host: State, samples: int, busy_s: float) -> None:
     if busy_s > period_s:
         host.overruns += 1
     if host.tap_address:
-        readings = record_at(host.tap_address, TAP).readings
+        readings = record_at(host.tap_address, Tap).readings
         slot = free_slot(readings)
         if slot != NO_SLOT:
-            reading = readings["items"][slot]
+            reading = readings.items[slot]
             reading.input_peak, reading.output_peak = host.input_peak, host.output_peak
             reading.busy_s, reading.period_s = busy_s, period_s
             publish(readings)

@@ -6,70 +6,80 @@ the samples do not depend on how the host cuts them into blocks.
 
 from __future__ import annotations
 
-from numpy import float32, float64, int64
-
 from rtsynth.kernels.analysis import analyser
-from rtsynth.kernels.analysis.analyser import ANALYSIS, KNOWLEDGE, analyse
-from rtsynth.kernels.arranging.arranger import ARRANGER, arrange
-from rtsynth.kernels.arranging.hold import HOLD, take
-from rtsynth.kernels.arranging.inbox import INBOX, deliver
-from rtsynth.kernels.arranging.keys import KEYS
-from rtsynth.kernels.arranging.register import RANGE, octaves_into_range
-from rtsynth.kernels.base import Samples, State, entry, realtime, record
-from rtsynth.kernels.controls import CONTROLS, FREEZE, GATE_DB, INPUT_GAIN, KEYBOARD, REGISTER, glide
+from rtsynth.kernels.analysis.analyser import Analysis, Knowledge, analyse
+from rtsynth.kernels.arranging.arranger import Arranger, arrange
+from rtsynth.kernels.arranging.hold import Hold, take
+from rtsynth.kernels.arranging.inbox import Inbox, deliver
+from rtsynth.kernels.arranging.keys import Keys
+from rtsynth.kernels.arranging.register import Range, octaves_into_range
+from rtsynth.kernels.base import entry, realtime
+from rtsynth.kernels.controls import FREEZE, GATE_DB, INPUT_GAIN, KEYBOARD, REGISTER
 from rtsynth.kernels.dsp.vectors import copy
-from rtsynth.kernels.frame import FRAME, copy_frame, note_count
+from rtsynth.kernels.frame import Frame, copy_frame, note_count
 from rtsynth.kernels.gesture import gesture
-from rtsynth.kernels.gesture.gesture import GESTURE, articulate, damp, start_pitched
-from rtsynth.kernels.handover import HANDOVER, may_analyse
+from rtsynth.kernels.gesture.gesture import Gesture, articulate, damp, start_pitched
+from rtsynth.kernels.host.handover import Handover, may_analyse
 from rtsynth.kernels.lockfree.atomics import record_at
-from rtsynth.kernels.lockfree.rings import NO_SLOT, collect, free_slot, mailbox_of, publish, ring_of
+from rtsynth.kernels.lockfree.rings import MAILBOX_SLOTS, NO_SLOT, Mailbox, Ring, collect, free_slot, publish
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP
 from rtsynth.kernels.synthesis import limiter, mixer, synth
-from rtsynth.kernels.synthesis.limiter import LIMITER, limit
-from rtsynth.kernels.synthesis.mixer import MIXER, hush, mix
-from rtsynth.kernels.synthesis.synth import SYNTH, change_preset, synthesise
-from rtsynth.kernels.synthesis.table import TABLE
+from rtsynth.kernels.synthesis.limiter import Limiter, limit
+from rtsynth.kernels.synthesis.mixer import Mixer, hush, mix
+from rtsynth.kernels.synthesis.synth import Synth, change_preset, synthesise
+from rtsynth.kernels.synthesis.table import Table
+from rtsynth.kernels.targets import Controls, glide
 
 LARGEST_INPUT = 16.0  # 24 dB over full scale: anything larger is a fault, not music, and counts as silence
 FRAME_CAPACITY = 2048  # 2.7 s
 
-# What `reset` forgets.
-SIGNAL_PATH = record(
-    analysis=ANALYSIS,
-    heard=(float32, MAX_HOP),
-    to_play=(float32, MAX_HOP),
-    side=(float32, MAX_HOP),
-    hold=HOLD,
-    arranger=ARRANGER,
-    range=RANGE,
-    gesture=GESTURE,
-    synth=SYNTH,
-    mixer=MIXER,
-    frame=FRAME,
-    limiter=LIMITER,
-    filled=int64,
-    hops=int64,
-    hop_samples=int64,
-    rate_hz=float64,
-)
-ENGINE = record(
-    path=SIGNAL_PATH,
-    controls=CONTROLS,
-    knowledge=KNOWLEDGE,
-    handover=HANDOVER,
-    keys=KEYS,
-    inbox=INBOX,
-    reference_hz=float64,  # the player's A
-    tables=mailbox_of(TABLE),
-    frames=ring_of(FRAME, FRAME_CAPACITY),
-)
+
+class Tables(Mailbox):
+    slots: Array[Table] = sized(MAILBOX_SLOTS)
 
 
-def prepare(path: State, rate_hz: float, lowest_hz: float, highest_hz: float, voices: int) -> None:
+class Frames(Ring):
+    items: Array[Frame] = sized(FRAME_CAPACITY)
+
+
+class SignalPath(Record):
+    """What `reset` forgets."""
+
+    analysis: Analysis
+    heard: Array[Float32] = sized(MAX_HOP)
+    to_play: Array[Float32] = sized(MAX_HOP)
+    side: Array[Float32] = sized(MAX_HOP)
+    hold: Hold
+    arranger: Arranger
+    range: Range
+    gesture: Gesture
+    synth: Synth
+    mixer: Mixer
+    frame: Frame
+    limiter: Limiter
+    filled: Int64
+    hops: Int64
+    hop_samples: Int64
+    rate_hz: Float64
+
+
+class Engine(Record):
+    path: SignalPath
+    controls: Controls
+    knowledge: Knowledge
+    handover: Handover
+    keys: Keys
+    inbox: Inbox
+    reference_hz: Float64  # the player's A
+    tables: Tables
+    frames: Frames
+
+
+def prepare(path: SignalPath, rate_hz: float, lowest_hz: float, highest_hz: float, voices: int) -> None:
     """Set up a zeroed signal path."""
     hop_samples = round(rate_hz / HOP_RATE_HZ)
-    path.rate_hz, path.hop_samples = rate_hz, hop_samples
+    path.rate_hz, path.hop_samples, path.range.lowest_hz = rate_hz, hop_samples, lowest_hz
     analyser.prepare(path.analysis, rate_hz, hop_samples, lowest_hz, highest_hz, voices)
     gesture.prepare(path.gesture)
     synth.prepare(path.synth, rate_hz, hop_samples)
@@ -79,8 +89,8 @@ def prepare(path: State, rate_hz: float, lowest_hz: float, highest_hz: float, vo
 
 @entry
 def process(address: int, block: Samples, out: Samples, side: Samples) -> None:
-    """Re-voice `block` into `out`, with the ENGINE at `address`. Left is out + side, and right is out - side."""
-    engine = record_at(address, ENGINE)
+    """Re-voice `block` into `out`, with the `Engine` at `address`. Left is out + side, and right is out - side."""
+    engine = record_at(address, Engine)
     path = engine.path
     done = 0
     while done < block.size:
@@ -96,7 +106,7 @@ def process(address: int, block: Samples, out: Samples, side: Samples) -> None:
 @entry
 def play(address: int, frames: Samples, heard: Samples, out: Samples, side: Samples) -> None:
     """Synthesise one hop for each of `frames`, which were made elsewhere. `heard` is the dry input."""
-    engine = record_at(address, ENGINE)
+    engine = record_at(address, Engine)
     path = engine.path
     for index in range(frames.size):
         start, end = index * path.hop_samples, (index + 1) * path.hop_samples
@@ -106,7 +116,7 @@ def play(address: int, frames: Samples, heard: Samples, out: Samples, side: Samp
 
 
 @realtime
-def leave(path: State, first: int, out: Samples, side: Samples) -> None:
+def leave(path: SignalPath, first: int, out: Samples, side: Samples) -> None:
     """Fill `out` and `side` with the hop from sample `first` on, limited so that neither left nor right is too loud."""
     copy(path.to_play[first : first + out.size], out)
     copy(path.side[first : first + out.size], side)
@@ -114,7 +124,7 @@ def leave(path: State, first: int, out: Samples, side: Samples) -> None:
 
 
 @realtime
-def take_new_preset(path: State) -> None:
+def take_new_preset(path: SignalPath) -> None:
     change_preset(path.synth)
     path.range.is_known = False
 
@@ -122,39 +132,35 @@ def take_new_preset(path: State) -> None:
 @realtime
 def admit(block: Samples, heard: Samples) -> None:
     for n in range(block.size):
-        heard[n] = block[n] if abs(block[n]) <= LARGEST_INPUT else float32(0.0)
+        heard[n] = block[n] if abs(block[n]) <= LARGEST_INPUT else Float32(0.0)
 
 
 @realtime
-def _hop(engine: State) -> None:
+def _hop(engine: Engine) -> None:
     path, control = engine.path, engine.controls.value
     path.hops += 1
-    if may_analyse(engine.handover, path.frame, path.hold):
+    if may_analyse(engine.handover, path.analysis, path.frame, path.hold, path.range):
         heard = path.heard[: path.hop_samples]
         analyse(path.analysis, engine.knowledge, heard, control[INPUT_GAIN], control[GATE_DB], path.frame)
     path.frame.time_s = path.hops * path.hop_samples / path.rate_hz
     slot = free_slot(engine.frames)
     if slot != NO_SLOT:
-        copy_frame(path.frame, engine.frames["items"][slot])
+        copy_frame(path.frame, engine.frames.items[slot])
         publish(engine.frames)
     _sound(engine, path.frame)
 
 
 @realtime
-def _sound(engine: State, frame: State) -> None:
+def _sound(engine: Engine, frame: Frame) -> None:
     path, hop = engine.path, engine.path.to_play[: engine.path.hop_samples]
     glide(engine.controls)
     if collect(engine.tables):
         take_new_preset(path)
-    table, control, line = (
-        engine.tables.slots[engine.tables.reading],
-        engine.controls.value[:],
-        path.analysis.tracker.line,
-    )
+    table, control = engine.tables.slots[engine.tables.reading], engine.controls.value[:]
     take(path.hold, frame, control[FREEZE] > 0.5)
     start_pitched(path.hold.frame, table.manner, control)
     deliver(engine.inbox, engine.keys, int(control[KEYBOARD]))
-    octaves = octaves_into_range(path.range, table, line.rate_hz / line.longest_period) if control[REGISTER] else 0
+    octaves = octaves_into_range(path.range, table) if control[REGISTER] else 0
     arrange(path.arranger, path.hold.frame, engine.keys, control, octaves, engine.reference_hz)
     if path.mixer.awake == 0.0:
         damp(path.gesture)

@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
-from numpy import float32, float64, int32
-
-from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp.vectors import copy
+from rtsynth.kernels.records import Array, Float32, Float64, Int32, Record, sized
 from rtsynth.kernels.sizes import MAX_VOICES, TRACKED_PARTIALS
 
-FRAME = record(
-    time_s=float64,  # when it was known
-    f0_hz=(float32, MAX_VOICES),  # 0 for a silent voice
-    level=(float32, MAX_VOICES),  # RMS
-    note=(int32, MAX_VOICES),  # changes when the voice starts or leaps, rather than slides
-    partials=(float32, (MAX_VOICES, TRACKED_PARTIALS)),  # amplitudes, of total power 1; all 0 while unknown
-    stroke=float32,  # RMS of playing that has no pitch
-    input_level=float32,  # RMS
-    misfit=float32,  # with one voice: how badly its waveform repeats...
-    sureness=float32,  # ...the judge's probability for it...
-    rival_hz=float32,  # ...the likeliest other pitch...
-    rival_sureness=float32,  # ...and the probability for that
-    rest_chance=float32,  # the judge's probability that nobody plays
-    foreseen_hz=float32,  # with hindsight: the note that this stroke will become
-)
+
+class Frame(Record):
+    time_s: Float64  # when it was known
+    f0_hz: Array[Float32] = sized(MAX_VOICES)  # 0 for a silent voice
+    level: Array[Float32] = sized(MAX_VOICES)  # RMS
+    note: Array[Int32] = sized(MAX_VOICES)  # changes when the voice starts or leaps, rather than slides
+    # Amplitudes, of total power 1; all 0 while unknown.
+    partials: Array[Array[Float32]] = sized(MAX_VOICES, TRACKED_PARTIALS)
+    stroke: Float32  # RMS of playing that has no pitch
+    input_level: Float32  # RMS
+    misfit: Float32  # with one voice: how badly its waveform repeats...
+    sureness: Float32  # ...the judge's probability for it...
+    rival_hz: Float32  # ...the likeliest other pitch...
+    rival_sureness: Float32  # ...and the probability for that
+    rest_chance: Float32  # the judge's probability that nobody plays
+    foreseen_hz: Float32  # with hindsight: the note that this stroke will become
 
 
 @realtime
-def copy_frame(source: State, target: State) -> None:
+def copy_frame(source: Frame, target: Frame) -> None:
     target.time_s, target.stroke, target.input_level = source.time_s, source.stroke, source.input_level
     target.misfit, target.sureness = source.misfit, source.sureness
     target.rival_hz, target.rival_sureness = source.rival_hz, source.rival_sureness
@@ -38,7 +38,7 @@ def copy_frame(source: State, target: State) -> None:
 
 
 @realtime
-def note_count(frame: State) -> int:
+def note_count(frame: Frame) -> int:
     """A number that changes whenever any voice starts, leaps or stops, and is 0 in silence."""
     total = 0
     for voice in range(MAX_VOICES):

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from numpy import bool_, float64, int64
-
-from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.records import Bool, Float64, Int64, Record
 from rtsynth.kernels.sizes import HARMONY_VOICES, KEY_VOICES, MAX_VOICES, RINGING_NOTES
 
 # The string's own voices come first.
@@ -17,24 +16,24 @@ LANES = PARTS + RINGING_NOTES  # in which the synthesiser plays them
 BY_TIMING, STRUCK, SLURRED, RESTRUCK = range(4)
 UNHEARD = -1
 
-PART = record(
-    pitch=float64,  # in octaves above 1 Hz
-    level=float64,  # RMS
-    note=int64,  # changes when the part starts or leaps
-    entry=int64,
-    origin=float64,  # the pitch that a SLURRED note glides from
-    heard=int64,  # the frame's voice whose partials colour it, or UNHEARD
-    weight=float64,  # the share of `level` that is the arrangement's balance rather than the player's dynamics
-    effort=float64,  # from the gesture: the RMS whose tone it has, or 0 for its own level's...
-    damped=float64,  # ...and how far a pluck has decayed, in nepers of its fundamental
-    sounds=bool_,
-    is_released=bool_,  # its key is up
-    is_added=bool_,  # nobody played this pitch, so it may lie outside what can be heard
-)
+
+class Part(Record):
+    pitch: Float64  # in octaves above 1 Hz
+    level: Float64  # RMS
+    note: Int64  # changes when the part starts or leaps
+    entry: Int64
+    origin: Float64  # the pitch that a SLURRED note glides from
+    heard: Int64  # the frame's voice whose partials colour it, or UNHEARD
+    weight: Float64  # the share of `level` that is the arrangement's balance rather than the player's dynamics
+    effort: Float64  # from the gesture: the RMS whose tone it has, or 0 for its own level's...
+    damped: Float64  # ...and how far a pluck has decayed, in nepers of its fundamental
+    sounds: Bool
+    is_released: Bool  # its key is up
+    is_added: Bool  # nobody played this pitch, so it may lie outside what can be heard
 
 
 @realtime
-def copy_part(source: State, target: State) -> None:
+def copy_part(source: Part, target: Part) -> None:
     target.pitch, target.level, target.note, target.entry = source.pitch, source.level, source.note, source.entry
     target.origin, target.heard, target.sounds = source.origin, source.heard, source.sounds
     target.weight, target.effort, target.damped = source.weight, source.effort, source.damped

@@ -8,6 +8,7 @@ RINGING_NOTES = 4  # that go on under later ones, as on a harp
 MAX_PLAYERS = 6
 MIDI_NOTES = 128
 A4_NOTE, A4_HZ = 69, 440.0
+SMOOTHING_MS = 10.0  # of a control: hides a 7-bit controller's steps, and is too short to feel
 MAX_PARTIALS = 96  # a cello's C2 reaches 6 kHz. Even, since the bank adds them in pairs
 TRACKED_PARTIALS = 48  # of the player's own sound
 

@@ -3,8 +3,7 @@ PYTHON ?= python3
 RUN := "$(PYTHON)" -m
 LOWERED := build/native
 
-KERNELS := $(shell find kernels -name '*.py') rtsynth/engine/controls.py rtsynth/midi/messages.py \
-           $(addprefix native/,gauges.py howl.py insert.py messages.py parameters.py)
+KERNELS := $(shell find kernels -name '*.py') $(addprefix native/,gauges.py howl.py insert.py messages.py parameters.py)
 KNOWLEDGE := $(KERNELS) $(wildcard native/images.py native/wording.py presets/*.yaml rtsynth/__init__.py \
              $(addprefix rtsynth/,daw/*.py engine/*.py engine/*.npz instruments/*.py))
 

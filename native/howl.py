@@ -7,9 +7,9 @@ A howl follows every dip, and never stops by itself; a player does neither.
 from __future__ import annotations
 
 import numpy as np
-from numpy import bool_, float64, int64
 
-from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.records import Bool, Float64, Int64, Record
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 
 LOOK_S = 0.05  # holds a period of the lowest note
@@ -21,33 +21,33 @@ WAITS = np.array([round(wait_s / LOOK_S) for wait_s in (0.3, 0.75, 0.1)])  # bef
 RETURN_LOOKS = round(10.0 / LOOK_S)  # a howl that takes longer to come back starts the count again
 TRUSTED_LOOKS = round(20.0 / LOOK_S)  # a player who has been told from a howl is spared another dip
 
-GUARD = record(
-    input_peak=float64,  # of this look so far
-    output_peak=float64,
-    before_dip=float64,  # the input's peak
-    hops=int64,
-    loud_looks=int64,
-    quiet_looks=int64,
-    dip_looks=int64,  # that are left for the input to fall in
-    trusted_looks=int64,  # that are left
-    followed_dips=int64,
-    howls=bool_,
-)
+
+class Guard(Record):
+    input_peak: Float64  # of this look so far
+    output_peak: Float64
+    before_dip: Float64  # the input's peak
+    hops: Int64
+    loud_looks: Int64
+    quiet_looks: Int64
+    dip_looks: Int64  # that are left for the input to fall in
+    trusted_looks: Int64  # that are left
+    followed_dips: Int64
+    howls: Bool
 
 
 @realtime
-def allowed_gain(guard: State) -> float:
+def allowed_gain(guard: Guard) -> float:
     return 0.0 if guard.howls else DIP_GAIN if guard.dip_looks else 1.0
 
 
 @realtime
-def stand_down(guard: State) -> None:
+def stand_down(guard: Guard) -> None:
     guard.howls = False
     guard.loud_looks = guard.quiet_looks = guard.dip_looks = guard.trusted_looks = guard.followed_dips = 0
 
 
 @realtime
-def watch(guard: State, input_peak: float, output_peak: float) -> None:
+def watch(guard: Guard, input_peak: float, output_peak: float) -> None:
     """Call once a hop, with its peaks."""
     guard.input_peak, guard.output_peak = max(guard.input_peak, input_peak), max(guard.output_peak, output_peak)
     guard.hops += 1
@@ -63,7 +63,7 @@ def watch(guard: State, input_peak: float, output_peak: float) -> None:
 
 
 @realtime
-def _look(guard: State) -> None:
+def _look(guard: Guard) -> None:
     if max(guard.input_peak, guard.output_peak) >= (STILL_LOUD if guard.loud_looks else PINNED):
         guard.loud_looks, guard.quiet_looks = guard.loud_looks + 1, 0
     else:
@@ -77,7 +77,7 @@ def _look(guard: State) -> None:
 
 
 @realtime
-def _look_in_dip(guard: State) -> None:
+def _look_in_dip(guard: Guard) -> None:
     """The input has followed if it falls within one trip, and stays down for longer than another."""
     if guard.input_peak < FALLEN * guard.before_dip:
         guard.quiet_looks += 1
@@ -91,6 +91,6 @@ def _look_in_dip(guard: State) -> None:
 
 
 @realtime
-def _trust(guard: State) -> None:
+def _trust(guard: Guard) -> None:
     stand_down(guard)
     guard.trusted_looks = TRUSTED_LOOKS

@@ -14,11 +14,11 @@ from rtsynth.daw.packing import RATES_HZ
 from rtsynth.engine.processor import power_on
 from rtsynth.engine.sources import SOURCES, Source
 from rtsynth.kernels import engine
-from rtsynth.kernels.base import allocate
+from rtsynth.kernels.records import allocate
 from rtsynth.kernels.sizes import MAX_VOICES
 
 PAGE_BYTES = 4096
-IMAGE_BYTES = offset(engine.ENGINE, "tables")  # the wrapper fills the table, and nothing reads the ring of frames
+IMAGE_BYTES = offset(engine.Engine, "tables")  # the wrapper fills the table, and nothing reads the ring of frames
 PAGES_AN_IMAGE = -(-IMAGE_BYTES // PAGE_BYTES)
 
 
@@ -37,7 +37,7 @@ def numbered(rows: np.ndarray, pages: dict[bytes, int]) -> list[int]:
 
 def image(rate_hz: int, source: Source, voices: int) -> np.ndarray:
     """A row of bytes for each page."""
-    memory = allocate(engine.ENGINE)
+    memory = allocate(engine.Engine)
     power_on(memory[0])
     engine.prepare(memory[0].path, rate_hz, source.lowest_hz, source.highest_hz, voices)
     return np.frombuffer(memory, np.uint8, PAGES_AN_IMAGE * PAGE_BYTES).reshape(-1, PAGE_BYTES)

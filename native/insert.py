@@ -1,6 +1,6 @@
 """The engine as a stereo insert: to a DAW or a browser what `kernels.callback` is to PortAudio.
 
-The wrapper fills the DESK, calls `play`, and reads the sound and the MIDI from the same place. A call with a
+The wrapper fills the `Desk`, calls `play`, and reads the sound and the MIDI from the same place. A call with a
 message in the desk's letter answers that, and does nothing else.
 """
 
@@ -9,78 +9,83 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import bool_, float32, float64, int64
 
 from native import gauges, howl
 from native.layout import offset
-from native.messages import LETTER, answer
+from native.messages import Letter, answer
 from native.parameters import RIGHT_SHARES, SYMBOLS
-from rtsynth.engine.controls import CONTROLS
-from rtsynth.kernels import controls
 from rtsynth.kernels.arranging import keys
-from rtsynth.kernels.base import Kernel, Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.controls import SLOTS
 from rtsynth.kernels.dsp.vectors import copy, largest
-from rtsynth.kernels.engine import ENGINE, process, take_new_preset
-from rtsynth.kernels.frame import FRAME, copy_frame, note_count
-from rtsynth.kernels.handover import HOLD_HOPS, SETTLING_HOPS
+from rtsynth.kernels.engine import Engine, process, take_new_preset
+from rtsynth.kernels.frame import note_count
+from rtsynth.kernels.host.decoder import NONE, Decoder
+from rtsynth.kernels.host.handover import give_back
 from rtsynth.kernels.lockfree.atomics import record_at
 from rtsynth.kernels.lockfree.rings import shut
-from rtsynth.kernels.notes.channel import OUTBOX, send
-from rtsynth.kernels.notes.mpe import MPE, encode, release
+from rtsynth.kernels.notes.channel import Outbox, send
+from rtsynth.kernels.notes.mpe import Mpe, encode, release
 from rtsynth.kernels.notes.protocol import SET_UP_AGAIN_S, zone_setup
+from rtsynth.kernels.records import Array, Bool, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP
+from rtsynth.kernels.targets import aim
 
 FADE_S = 0.02  # into and out of bypass, and between the inputs
 SET_UP_AGAIN_HOPS = round(SET_UP_AGAIN_S * HOP_RATE_HZ)
 BYPASS, INPUT, MIDI_OUT, REFERENCE = map(SYMBOLS.index, ("bypass", "input", "midi_out", "reference"))
 KEYBOARD = SYMBOLS.index("keyboard")
+_SLOTS = np.array([SLOTS.get(symbol, NONE) for symbol in SYMBOLS])
 _RIGHT_SHARES = np.array(list(RIGHT_SHARES.values()))
 _SET_UP = np.array([list(message) for message in zone_setup()])
 
-DESK = record(
-    asked=(float32, len(SYMBOLS)),  # the parameters, in the player's units
-    left=(float32, MAX_HOP),  # in, and then out
-    right=(float32, MAX_HOP),
-    letter=LETTER,
-    outbox=OUTBOX,
-    gauges=gauges.GAUGES,
-    size=int64,
-    room=int64,  # samples to the end of the hop, which is when notes are sent
-    guards_howl=bool_,
-    is_dry=bool_,  # there is no engine for the host's rate
-    has_new_engine=bool_,  # news of what the wrapper has loaded, which `play` clears
-    has_old_keys=bool_,
-    has_new_analysis=bool_,
-    has_new_preset=bool_,
-)
-INSERT = record(
-    desk=DESK,
-    engine=ENGINE,
-    mpe=MPE,
-    no_frame=FRAME,
-    heard=(float32, MAX_HOP),
-    middle=(float32, MAX_HOP),
-    side=(float32, MAX_HOP),
-    obeyed=(float32, len(SYMBOLS)),
-    tuner=gauges.TUNER,
-    guard=howl.GUARD,
-    input_peak=float64,  # of this hop so far
-    output_peak=float64,
-    guarded_gain=float64,
-    right_share=float64,
-    bypass_share=float64,
-    set_up_in_hops=int64,
-)
-ENGINE_OFFSET = offset(INSERT, "engine")
+
+class Desk(Record):
+    asked: Array[Float32] = sized(len(SYMBOLS))  # the parameters, in the player's units
+    left: Array[Float32] = sized(MAX_HOP)  # in, and then out
+    right: Array[Float32] = sized(MAX_HOP)
+    letter: Letter
+    outbox: Outbox
+    gauges: gauges.Gauges
+    size: Int64
+    room: Int64  # samples to the end of the hop, which is when notes are sent
+    guards_howl: Bool
+    is_dry: Bool  # there is no engine for the host's rate
+    has_new_engine: Bool  # news of what the wrapper has loaded, which `play` clears
+    has_old_keys: Bool
+    has_new_analysis: Bool
+    has_new_preset: Bool
+
+
+class Insert(Record):
+    desk: Desk
+    engine: Engine
+    mpe: Mpe
+    decoder: Decoder
+    heard: Array[Float32] = sized(MAX_HOP)
+    middle: Array[Float32] = sized(MAX_HOP)
+    side: Array[Float32] = sized(MAX_HOP)
+    obeyed: Array[Float32] = sized(len(SYMBOLS))
+    tuner: gauges.Tuner
+    guard: howl.Guard
+    input_peak: Float64  # of this hop so far
+    output_peak: Float64
+    guarded_gain: Float64
+    right_share: Float64
+    bypass_share: Float64
+    set_up_in_hops: Int64
+
+
+ENGINE_OFFSET = offset(Insert, "engine")
 
 
 @realtime
 def play(address: int) -> None:
-    insert = record_at(address, INSERT)
+    insert = record_at(address, Insert)
     desk, path = insert.desk, insert.engine.path
     _end_old_keys(insert)
     if desk.letter.length:
-        answer(desk.letter, insert.engine, insert.engine.keys.mode)
+        answer(desk.letter, insert.decoder, insert.engine)
         return
     desk.outbox.count = 0
     _obey(insert)
@@ -100,10 +105,9 @@ def play(address: int) -> None:
 
 
 @realtime
-def _end_hop(insert: State) -> None:
+def _end_hop(insert: Insert) -> None:
     desk, path = insert.desk, insert.engine.path
     _send_notes(insert)
-    _shorten_hold(path)
     if desk.guards_howl:
         howl.watch(insert.guard, insert.input_peak, insert.output_peak)
     else:
@@ -114,7 +118,7 @@ def _end_hop(insert: State) -> None:
 
 
 @realtime
-def _end_old_keys(insert: State) -> None:
+def _end_old_keys(insert: Insert) -> None:
     """After a reset or a change of mode, and before the first message that follows it."""
     desk = insert.desk
     if desk.has_old_keys or desk.asked[KEYBOARD] != insert.engine.keys.mode:
@@ -123,25 +127,24 @@ def _end_old_keys(insert: State) -> None:
 
 
 @realtime
-def _obey(insert: State) -> None:
+def _obey(insert: Insert) -> None:
     desk, engine = insert.desk, insert.engine
     for index in range(desk.asked.size):
-        if desk.has_new_engine or desk.asked[index] != insert.obeyed[index]:
+        if _SLOTS[index] != NONE and (desk.has_new_engine or desk.asked[index] != insert.obeyed[index]):
             insert.obeyed[index] = desk.asked[index]
-            _set_target(engine.controls.target[:], index, float64(desk.asked[index]))
+            aim(engine.controls, _SLOTS[index], Float64(desk.asked[index]))
     engine.reference_hz = desk.asked[REFERENCE]
     if desk.has_new_engine:
         _start(insert)
     if desk.has_new_analysis:
-        copy_frame(insert.no_frame, engine.path.frame)
-        engine.path.hold.held_hops = HOLD_HOPS
+        give_back(engine.handover.stage)
     if desk.has_new_preset:
         take_new_preset(engine.path)
     desk.has_new_engine = desk.has_new_analysis = desk.has_new_preset = False
 
 
 @realtime
-def _start(insert: State) -> None:
+def _start(insert: Insert) -> None:
     """Nothing glides from its default, or a muted project would open with a blip."""
     asked = insert.desk.asked
     copy(insert.engine.controls.target[:], insert.engine.controls.value[:])
@@ -152,19 +155,13 @@ def _start(insert: State) -> None:
 
 
 @realtime
-def _shorten_hold(path: State) -> None:
-    if note_count(path.frame):
-        path.hold.held_hops = min(path.hold.held_hops, SETTLING_HOPS)
-
-
-@realtime
 def _scrub(samples: Samples) -> None:
     for n in range(samples.size):
-        samples[n] = samples[n] if abs(samples[n]) < float32(math.inf) else float32(0.0)
+        samples[n] = samples[n] if abs(samples[n]) < Float32(math.inf) else Float32(0.0)
 
 
 @realtime
-def _listen(insert: State, left: Samples, right: Samples) -> None:
+def _listen(insert: Insert, left: Samples, right: Samples) -> None:
     wanted, step = _RIGHT_SHARES[int(insert.desk.asked[INPUT])], 1.0 / (FADE_S * insert.engine.path.rate_hz)
     share, heard = insert.right_share, insert.heard[: left.size]
     if share == wanted:  # as it nearly always is, and then the loop vectorises
@@ -178,7 +175,7 @@ def _listen(insert: State, left: Samples, right: Samples) -> None:
 
 
 @realtime
-def _speak(insert: State, left: Samples, right: Samples) -> None:
+def _speak(insert: Insert, left: Samples, right: Samples) -> None:
     """The engine listens on in bypass, so it comes back in the middle of a note, with no stale tail."""
     wanted, step = insert.desk.asked[BYPASS], 1.0 / (FADE_S * insert.engine.path.rate_hz)
     share, gain, allowed = insert.bypass_share, insert.guarded_gain, howl.allowed_gain(insert.guard)
@@ -205,11 +202,11 @@ def _toward(value: float, wanted: float, step: float) -> float:
 def _blend(first: float, second: float, share: float) -> float:
     """Exactly one or the other at the ends, which it leaves and reaches without a corner."""
     eased = share * share * (3.0 - 2.0 * share)
-    return first if share == 0.0 else second if share == 1.0 else first + eased * (float64(second) - first)
+    return first if share == 0.0 else second if share == 1.0 else first + eased * (Float64(second) - first)
 
 
 @realtime
-def _send_notes(insert: State) -> None:
+def _send_notes(insert: Insert) -> None:
     asked, outbox, frame = insert.desk.asked, insert.desk.outbox, insert.engine.path.frame
     if asked[BYPASS] or not asked[MIDI_OUT]:
         release(insert.mpe, outbox)
@@ -218,26 +215,5 @@ def _send_notes(insert: State) -> None:
     if insert.set_up_in_hops == 0:
         for index in range(len(_SET_UP)):
             send(outbox, frame.time_s, _SET_UP[index, 0], _SET_UP[index, 1], _SET_UP[index, 2])
-    encode(insert.mpe, frame, float64(asked[REFERENCE]), outbox)
+    encode(insert.mpe, frame, Float64(asked[REFERENCE]), outbox)
     insert.set_up_in_hops = SET_UP_AGAIN_HOPS if outbox.count or note_count(frame) else insert.set_up_in_hops - 1
-
-
-def _target_setter(symbols: list[str]) -> Kernel:
-    """A kernel that converts a parameter with its control's own `to_kernel`, which is compiled into it."""
-    if not symbols:
-        return realtime(lambda targets, index, value: None)
-    convert = CONTROLS[symbols[0]].to_kernel
-    alike = [symbol for symbol in symbols if CONTROLS[symbol].to_kernel is convert]
-    slots = np.array([controls.NAMES.index(symbol) if symbol in alike else -1 for symbol in SYMBOLS])
-    compiled = float if convert is float else realtime(convert)
-    others = _target_setter([symbol for symbol in symbols if symbol not in alike])
-
-    def set_target(targets: Samples, index: int, value: float) -> None:
-        if slots[index] >= 0:
-            targets[slots[index]] = compiled(value)
-        others(targets, index, value)
-
-    return realtime(set_target)
-
-
-_set_target = _target_setter([symbol for symbol in SYMBOLS if symbol in CONTROLS])

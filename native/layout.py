@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 
-def offset(layout: np.dtype, field: str, *inner: str) -> int:
-    assert layout.fields
-    return layout.fields[field][1] + (offset(layout[field], *inner) if inner else 0)
+def offset(layout: DTypeLike, field: str, *inner: str) -> int:
+    fields = np.dtype(layout).fields
+    assert fields
+    kind, start = fields[field][:2]
+    return start + (offset(kind, *inner) if inner else 0)

@@ -6,20 +6,20 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rtsynth.daw.shelf import OWN_PLACES, PLACES, SLOTS
-from rtsynth.engine.controls import CONTROLS, HIGHEST_A_HZ, LOWEST_A_HZ, PARTIALS_WITH_CC
 from rtsynth.engine.sources import DEFAULT_SOURCE, SOURCES
 from rtsynth.instruments.library import built_in_programs
+from rtsynth.kernels.controls import CONTROLS, FIRST_PARTIAL, HIGHEST_A_HZ, LOWEST_A_HZ, PARTIALS_WITH_CC
 from rtsynth.kernels.sizes import A4_HZ, MAX_VOICES
 
-# Projects name a parameter by its symbol or by its place here: add new ones at the end, and change none.
-SYMBOLS = (
+# Projects name a parameter by its symbol or by its place. These were not in the table's order; all later ones are.
+_FIRST_SYMBOLS = (
     *("bypass", "status", "preset", "source", "voices", "input", "midi_out", "reference"),
     *("volume", "expression", "dry", "reverb", "input_gain", "gate", "brightness", "odd_even", "morph", "noise"),
     *("vibrato_depth", "vibrato_rate", "vibrato_scale", "glide", "bend", "transpose", "tuning_hz", "freeze"),
     *(f"partial_{number}" for number in range(1, PARTIALS_WITH_CC + 1)),
     *("key", "scale", "snap", "harmony_1", "harmony_2", "harmony_level", "players", "register", "keyboard"),
-    *("articulation", "attack", "release", "dynamics"),
 )
+SYMBOLS = (*_FIRST_SYMBOLS, *(name for name in list(CONTROLS)[:FIRST_PARTIAL] if name not in _FIRST_SYMBOLS))
 RIGHT_SHARES = {"left": 0.0, "right": 1.0, "both": 0.5}
 
 # With no window, this is the one line that names a cause and its cure.

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from rtsynth.engine.controls import CONTROLS
 from rtsynth.instruments.library import built_in_preset, built_in_programs, by_family
+from rtsynth.kernels.controls import CONTROLS
 from rtsynth.kernels.sizes import SCALES
 
 MAIN_NAMES = {

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import rtsynth
 from native import images
-from native.insert import DESK, INSERT
+from native.insert import Desk, Insert
 from native.layout import offset
-from native.messages import NONE, places_of_programs
+from native.messages import places_of_programs
 from native.parameters import PARAMETERS, STATUSES, SYMBOLS, built_in_places
 from native.wording import MAIN_NAMES, OWN_FAMILY, families, harmony_labels
 from plugin.cpp import constant, declared, embedded, enum, struct
@@ -19,8 +19,9 @@ from rtsynth.engine.sources import ALSO_FOR, SOURCES
 from rtsynth.instruments.library import built_in_preset
 from rtsynth.instruments.notes import NAMES
 from rtsynth.kernels.controls import KEYBOARD_PLAY
+from rtsynth.kernels.host.decoder import NONE
 from rtsynth.kernels.sizes import MAX_VOICES
-from rtsynth.kernels.synthesis.table import MODEL, TABLE
+from rtsynth.kernels.synthesis.table import MODEL, Table
 
 _RENAMED = {"input": "input_channel"}  # Windows has a type called INPUT
 
@@ -81,20 +82,20 @@ def _presets() -> Iterator[str]:
     yield "struct Slot { int place; const char* fileName; };"
     yield constant("Slot SLOTS[]", [(slot.place, slot.file_name) for slot in shelf.SLOTS])
     yield "struct Field { const char* name; size_t offset, size; };"
-    yield constant("Field TABLE_FIELDS[]", packing.fields(TABLE))
+    yield constant("Field TABLE_FIELDS[]", packing.fields(Table.dtype))
 
 
 def _memory() -> Iterator[str]:
-    yield from struct("Desk", DESK)
+    yield from struct("Desk", Desk.dtype)
     sizes = {
         "SOURCE_COUNT": len(SOURCES),
         "MAX_VOICES": MAX_VOICES,
-        "INSERT_BYTES": INSERT.itemsize,
-        "ENGINE_OFFSET": offset(INSERT, "engine"),
-        "TABLE_OFFSET": offset(INSERT, "engine", "tables", "slots"),
-        "ANALYSIS_OFFSET": offset(INSERT["engine"], "path", "analysis"),
-        "ANALYSIS_BYTES": INSERT["engine"]["path"]["analysis"].itemsize,
-        "KEYS_OFFSET": offset(INSERT["engine"], "keys"),
+        "INSERT_BYTES": Insert.dtype.itemsize,
+        "ENGINE_OFFSET": offset(Insert, "engine"),
+        "TABLE_OFFSET": offset(Insert, "engine", "tables", "slots"),
+        "ANALYSIS_OFFSET": offset(Insert.dtype["engine"], "path", "analysis"),
+        "ANALYSIS_BYTES": Insert.dtype["engine"]["path"]["analysis"].itemsize,
+        "KEYS_OFFSET": offset(Insert.dtype["engine"], "keys"),
         "IMAGE_BYTES": images.IMAGE_BYTES,
         "PAGE_BYTES": images.PAGE_BYTES,
         "PAGES_AN_IMAGE": images.PAGES_AN_IMAGE,

@@ -15,12 +15,13 @@ from rtsynth.engine.sources import SOURCES
 from rtsynth.engine.weights import CHORD_MODEL
 from rtsynth.instruments.notes import note_to_hz
 from rtsynth.kernels.analysis.chords import candidates
-from rtsynth.kernels.analysis.chords.candidates import CHORD_CANDIDATES, MAX_CANDIDATES, SHORT, add_winners, look
+from rtsynth.kernels.analysis.chords.candidates import MAX_CANDIDATES, SHORT, ChordCandidates, add_winners, look
 from rtsynth.kernels.analysis.chords.judge import AGES, FEATURES, FIRST_UNITS, SECOND_UNITS, describe
 from rtsynth.kernels.analysis.chords.voices import EVERY_HOPS
-from rtsynth.kernels.base import allocate, offline
+from rtsynth.kernels.base import offline
 from rtsynth.kernels.dsp.history import LENGTH
 from rtsynth.kernels.dsp.recent import remember
+from rtsynth.kernels.records import allocate
 from rtsynth.kernels.sizes import HOP
 from training import manifest
 from training.judge.network import HAS_QUICK_HALVES, WARM_UP, WEIGHT_DECAY
@@ -80,7 +81,7 @@ def _tone(turns: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 def examples(mixture: Mixture) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The features of every candidate, whether it was played, and how much a mistake about it counts."""
-    audio, memory, step = mixture.audio, allocate(CHORD_CANDIDATES), STRIDE * EVERY_HOPS * HOP
+    audio, memory, step = mixture.audio, allocate(ChordCandidates), STRIDE * EVERY_HOPS * HOP
     candidates.prepare(memory[0], RATE_HZ, mixture.source.lowest_hz, mixture.source.highest_hz)
     backwards = np.concatenate([audio[::-1], np.zeros(LENGTH)], dtype=np.float32)
     nows = np.arange(step, audio.size, step)

@@ -24,7 +24,7 @@ from rtsynth.daw.packing import RATES_HZ, defaults, pack, pack_preset
 from rtsynth.demo.phrase import phrase
 from rtsynth.engine.sources import DEFAULT_SOURCE, SOURCES
 from rtsynth.instruments.library import built_in_preset
-from rtsynth.kernels.base import allocate
+from rtsynth.kernels.records import allocate
 from rtsynth.kernels.scouting import scout
 from rtsynth.kernels.sizes import MAX_VOICES
 from web.manifest import Json, described
@@ -57,7 +57,7 @@ def _store(folder: Path, stem: str, data: bytes) -> str:
 
 
 def _scout() -> bytes:
-    memory = allocate(scout.SCOUT)
+    memory = allocate(scout.Scout)
     scout.prepare(memory[0])
     return memory.tobytes()
 

@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from native.gauges import GAUGES
-from native.insert import DESK, INSERT
+from native.gauges import Gauges
+from native.insert import Desk, Insert
 from native.layout import offset
-from native.messages import MOVE, NONE, places_of_programs
+from native.messages import Move, places_of_programs
 from native.parameters import PARAMETERS, built_in_places
 from native.wording import MAIN_NAMES, OWN_FAMILY, harmony_labels
 from rtsynth.daw import packing
 from rtsynth.engine.sources import ALSO_FOR, SOURCES, Source
 from rtsynth.instruments.notes import NAMES, hz_to_note, note_name
-from rtsynth.kernels.notes.channel import EVENT
-from rtsynth.kernels.scouting.scout import EVERY_S, SCOUT, TOP_KEY
-from rtsynth.kernels.synthesis.table import MODEL, TABLE
+from rtsynth.kernels.host.decoder import NONE
+from rtsynth.kernels.notes.channel import Event
+from rtsynth.kernels.scouting.scout import EVERY_S, TOP_KEY, Scout
+from rtsynth.kernels.synthesis.table import MODEL, Table
 from rtsynth.midi.metre import TICKS_PER_BEAT, Metre
 
 Json = dict[str, Any]
@@ -72,12 +73,12 @@ def _range(source: Source) -> str:
 
 
 def _layout() -> Json:
-    records = {"desk": DESK, "gauges": GAUGES, "move": MOVE, "event": EVENT, "table": TABLE, "scout": SCOUT}
-    return {name: _record(layout) for name, layout in records.items()} | {
-        "insertBytes": INSERT.itemsize,
-        "engineOffset": offset(INSERT, "engine"),
-        "tableOffset": offset(INSERT, "engine", "tables", "slots"),
-        "analysisBytes": INSERT["engine"]["path"]["analysis"].itemsize,
+    records = {"desk": Desk, "gauges": Gauges, "move": Move, "event": Event, "table": Table, "scout": Scout}
+    return {name: _record(layout.dtype) for name, layout in records.items()} | {
+        "insertBytes": Insert.dtype.itemsize,
+        "engineOffset": offset(Insert, "engine"),
+        "tableOffset": offset(Insert, "engine", "tables", "slots"),
+        "analysisBytes": Insert.dtype["engine"]["path"]["analysis"].itemsize,
         "none": NONE,
     }
 

@@ -18,59 +18,67 @@ from pathlib import Path
 from typing import Any
 
 import numba
-import numpy as np
 from numba import carray, types
-from numpy import float64, int64
 
 from benchmarks.rigs.clock import now_ns
 from benchmarks.rigs.jack_client import CALLBACK, SIGNATURE
 from rtsynth import cli
 from rtsynth.kernels import callback
-from rtsynth.kernels.base import State, allocate, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.lockfree.atomics import record_at
+from rtsynth.kernels.records import Array, Float64, Int64, Record, allocate, sized
 
 LONGEST_WAIT_NS = 250_000  # a stall of the engine is not waited out a second time
 NANOSECOND_S = 1e-9
 TIMESPEC_BYTES = 16
 THREAD_CLOCK, THIS_THREAD = time.CLOCK_THREAD_CPUTIME_ID, resource.RUSAGE_THREAD
 
-# The layouts of struct timespec and struct rusage.
-READING = record(
-    processor_s=int64,
-    processor_ns=int64,
-    times=(int64, 4),
-    sizes=(int64, 4),
-    minor_faults=int64,
-    major_faults=int64,
-    traffic=(int64, 6),
-    waits=int64,
-    preemptions=int64,
-    wall_ns=int64,
-)
-TALLY = record(
-    periods=int64,
-    total_wall_s=float64,
-    worst_wall_s=float64,
-    worst_processor_s=float64,
-    wall_overruns=int64,
-    processor_overruns=int64,
-    faults=int64,
-    waits=int64,
-    preemptions=int64,
-)
-WATCH = record(before=READING, after=READING, engine=TALLY, idle=TALLY)
+
+class Reading(Record):
+    """The layouts of struct timespec and struct rusage."""
+
+    processor_s: Int64
+    processor_ns: Int64
+    times: Array[Int64] = sized(4)
+    sizes: Array[Int64] = sized(4)
+    minor_faults: Int64
+    major_faults: Int64
+    traffic: Array[Int64] = sized(6)
+    waits: Int64
+    preemptions: Int64
+    wall_ns: Int64
+
+
+class Tally(Record):
+    periods: Int64
+    total_wall_s: Float64
+    worst_wall_s: Float64
+    worst_processor_s: Float64
+    wall_overruns: Int64
+    processor_overruns: Int64
+    faults: Int64
+    waits: Int64
+    preemptions: Int64
+
+
+class Watch(Record):
+    before: Reading
+    after: Reading
+    engine: Tally
+    idle: Tally
+
 
 _SYSTEM_CALL = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int, ctypes.c_size_t)
 _clock_gettime, _getrusage = (_SYSTEM_CALL((name, ctypes.CDLL(None))) for name in ("clock_gettime", "getrusage"))
 
 
-def watched(address: int, watch: np.recarray) -> Any:
+def watched(address: int, watch: Array[Watch]) -> Any:
     """A callback that calls the one at `address`, and keeps its tallies in `watch`."""
     serve, watch_address = CALLBACK(address), watch.ctypes.data
 
     def run(inputs: int, outputs: int, count: int, times: Any, flags: int, user_data: Any) -> int:
-        state = record_at(watch_address, WATCH)
-        period_s = count / carray(user_data, 1, callback.HOST)[0].rate_hz
+        state = record_at(watch_address, Watch)
+        period_s = count / carray(user_data, 1, callback.Host)[0].rate_hz
         _read(state.before)
         status = serve(inputs, outputs, count, times, flags, user_data)
         wait_ns = min(_tally(state, state.engine, period_s), LONGEST_WAIT_NS)
@@ -84,7 +92,7 @@ def watched(address: int, watch: np.recarray) -> Any:
 
 
 @realtime
-def _read(reading: State) -> None:
+def _read(reading: Reading) -> None:
     usage = types.uintp(reading.times.ctypes.data)
     _getrusage(THIS_THREAD, usage)
     _clock_gettime(THREAD_CLOCK, usage - types.uintp(TIMESPEC_BYTES))
@@ -92,7 +100,7 @@ def _read(reading: State) -> None:
 
 
 @realtime
-def _tally(state: State, tally: State, period_s: float) -> int:
+def _tally(state: Watch, tally: Tally, period_s: float) -> int:
     """Count what has happened since `state.before`, and give the nanoseconds that it took."""
     before, after = state.before, state.after
     _read(after)
@@ -110,12 +118,14 @@ def _tally(state: State, tally: State, period_s: float) -> int:
     return wall_ns
 
 
-def tallies(watch: np.recarray) -> dict[str, dict[str, float]]:
-    return {part: dict(zip(TALLY.names or (), watch[part][0].tolist(), strict=True)) for part in ("engine", "idle")}
+def tallies(watch: Array[Watch]) -> dict[str, dict[str, float]]:
+    return {
+        part: dict(zip(Tally.dtype.names or (), watch[part][0].tolist(), strict=True)) for part in ("engine", "idle")
+    }
 
 
 def _main(report: Path, arguments: list[str]) -> None:
-    watch = allocate(WATCH)
+    watch = allocate(Watch)
     stand_in = watched(callback.stream_callback().address, watch)
     callback.stream_callback = lambda: stand_in  # type: ignore[assignment]
     try:

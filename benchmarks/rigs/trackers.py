@@ -16,26 +16,34 @@ from benchmarks.rigs.signals import RATE_HZ, Samples, Values
 from rtsynth.engine.processor import Processor
 from rtsynth.engine.sources import find_source
 from rtsynth.kernels.analysis import bands
-from rtsynth.kernels.analysis.bands import BANDS, take_in
+from rtsynth.kernels.analysis.bands import Bands, take_in
 from rtsynth.kernels.analysis.pitch import candidates, wgcdv
-from rtsynth.kernels.analysis.pitch.candidates import CANDIDATES, WINDOWS, propose
-from rtsynth.kernels.analysis.pitch.wgcdv import WGCDV, elect
-from rtsynth.kernels.base import allocate, entry, record
+from rtsynth.kernels.analysis.pitch.candidates import WINDOWS, Candidates, propose
+from rtsynth.kernels.analysis.pitch.wgcdv import Wgcdv, elect
+from rtsynth.kernels.base import entry
 from rtsynth.kernels.dsp import spectrum
-from rtsynth.kernels.dsp.spectrum import SPECTRUM, measure
+from rtsynth.kernels.dsp.spectrum import Spectrum, measure
 from rtsynth.kernels.lockfree.atomics import record_at
+from rtsynth.kernels.records import Record, allocate
 from rtsynth.kernels.sizes import HOP
 from rtsynth.studio.player import Studio
 
 PAPER_WINDOW = 2048
 PAPER_HOP = PAPER_WINDOW // 2
 
-PAPER = record(spectrum=SPECTRUM, wgcdv=WGCDV)
-FRONT = record(bands=BANDS, candidates=CANDIDATES)
+
+class Paper(Record):
+    spectrum: Spectrum
+    wgcdv: Wgcdv
+
+
+class Front(Record):
+    bands: Bands
+    candidates: Candidates
 
 
 def paper(sound: Samples, source: str) -> Tracks:
-    memory, limits = allocate(PAPER), find_source(source)
+    memory, limits = allocate(Paper), find_source(source)
     spectrum.prepare(memory[0].spectrum, np.hamming(PAPER_WINDOW), RATE_HZ, candidates.WIDE_TOP_HZ, padding=1.0)
     wgcdv.prepare(memory[0].wgcdv, limits.lowest_hz, limits.highest_hz)
     hz = np.zeros(sound.size // PAPER_HOP, np.float32)
@@ -45,7 +53,7 @@ def paper(sound: Samples, source: str) -> Tracks:
 
 def wgcdv_alone(sound: Samples, source: str) -> Tracks:
     """Each of the engine's windows counts as a setting, since choosing between them is the judge's work."""
-    memory, limits = allocate(FRONT), find_source(source)
+    memory, limits = allocate(Front), find_source(source)
     bands.prepare(memory[0].bands, RATE_HZ, limits.lowest_hz)
     candidates.prepare(memory[0].candidates, RATE_HZ, limits.lowest_hz, limits.highest_hz)
     hz = np.zeros((sound.size // HOP, WINDOWS), np.float32)
@@ -112,7 +120,7 @@ def _track(sound: Samples, source: str, trackers: dict[str, Tracker]) -> dict[st
 
 @entry
 def _elect_frames(address: int, sound: Samples, hz: Samples) -> None:
-    state = record_at(address, PAPER)
+    state = record_at(address, Paper)
     seen = state.spectrum
     for frame in range(hz.size):
         measure(seen, sound[frame * PAPER_HOP :])
@@ -121,7 +129,7 @@ def _elect_frames(address: int, sound: Samples, hz: Samples) -> None:
 
 @entry
 def _propose_hops(address: int, sound: Samples, hz: Samples) -> None:
-    state = record_at(address, FRONT)
+    state = record_at(address, Front)
     for hop in range(len(hz)):
         take_in(state.bands, sound[hop * HOP : (hop + 1) * HOP], 1.0)
         propose(state.candidates, state.bands, True)

@@ -4,54 +4,61 @@ from __future__ import annotations
 
 import math
 
-from numpy import bool_, float32
-
 from rtsynth.kernels.analysis import bands, gate
-from rtsynth.kernels.analysis.bands import BANDS, take_in
+from rtsynth.kernels.analysis.bands import Bands, take_in
 from rtsynth.kernels.analysis.chords import voices
 from rtsynth.kernels.analysis.chords.lead import lead
-from rtsynth.kernels.analysis.chords.levels import CHORD_LEVELS, measure_voices, write_voices
-from rtsynth.kernels.analysis.chords.voices import CHORD_KNOWLEDGE, CHORDS, EVERY_HOPS, hear_chord, surest
-from rtsynth.kernels.analysis.gate import GATE
+from rtsynth.kernels.analysis.chords.levels import ChordLevels, measure_voices, write_voices
+from rtsynth.kernels.analysis.chords.voices import EVERY_HOPS, ChordKnowledge, Chords, hear_chord, surest
+from rtsynth.kernels.analysis.gate import Gate
 from rtsynth.kernels.analysis.level import SHORTEST_SPAN, smoothed, whole_period_rms
-from rtsynth.kernels.analysis.partials import PARTIALS, follow_partials, follow_share, start_note
+from rtsynth.kernels.analysis.partials import Partials, follow_partials, follow_share, start_note
 from rtsynth.kernels.analysis.pitch import tracker
 from rtsynth.kernels.analysis.pitch.candidates import WIDE, is_due
-from rtsynth.kernels.analysis.pitch.judge import JUDGE
-from rtsynth.kernels.analysis.pitch.tracker import TRACKER, track
-from rtsynth.kernels.analysis.stroke import STROKE, is_cut_off, stroke_level
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record
+from rtsynth.kernels.analysis.pitch.judge import Judge
+from rtsynth.kernels.analysis.pitch.tracker import Tracker, track
+from rtsynth.kernels.analysis.stroke import Stroke, is_cut_off, stroke_level
+from rtsynth.kernels.base import TINY, realtime
 from rtsynth.kernels.dsp import resampler
 from rtsynth.kernels.dsp.history import past
-from rtsynth.kernels.dsp.resampler import RESAMPLER, resample
+from rtsynth.kernels.dsp.resampler import Resampler, resample
+from rtsynth.kernels.frame import Frame
+from rtsynth.kernels.records import Array, Bool, Float32, Float64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP, MAX_HOP
 
 HYSTERESIS_DB = 6.0  # on the player's own `gate` setting, so that a note at that level does not chatter
 WINDOW_FILLED = 0.62  # how much of the wide window a note must fill before its partials are read there
 UNDER_NOTE = 0.6  # of its pitch: the wide window spreads a note's own power no lower
 
-KNOWLEDGE = record(judge=JUDGE, chords=CHORD_KNOWLEDGE)  # what stays through a reset
-ANALYSIS = record(
-    tracker=TRACKER,
-    centred=(float32, MAX_HOP),
-    hop=(float32, HOP),
-    resampler=RESAMPLER,
-    bands=BANDS,
-    gate=GATE,
-    partials=PARTIALS,
-    chords=CHORDS,
-    chord_levels=CHORD_LEVELS,
-    stroke=STROKE,
-    first_sample=float32,
-    has_begun=bool_,
-    loud_enough=bool_,
-)
+
+class Knowledge(Record):
+    """What stays through a reset."""
+
+    judge: Judge
+    chords: ChordKnowledge
+
+
+class Analysis(Record):
+    tracker: Tracker
+    centred: Array[Float32] = sized(MAX_HOP)
+    hop: Array[Float32] = sized(HOP)
+    resampler: Resampler
+    bands: Bands
+    gate: Gate
+    partials: Partials
+    chords: Chords
+    chord_levels: ChordLevels
+    stroke: Stroke
+    lowest_hz: Float64  # of the source
+    first_sample: Float32
+    has_begun: Bool
+    loud_enough: Bool
 
 
 def prepare(
-    analysis: State, rate_hz: float, hop_samples: int, lowest_hz: float, highest_hz: float, voice_count: int
+    analysis: Analysis, rate_hz: float, hop_samples: int, lowest_hz: float, highest_hz: float, voice_count: int
 ) -> None:
-    inner_rate_hz = rate_hz * HOP / hop_samples
+    inner_rate_hz, analysis.lowest_hz = rate_hz * HOP / hop_samples, lowest_hz
     resampler.prepare(analysis.resampler, hop_samples)
     bands.prepare(analysis.bands, inner_rate_hz, lowest_hz)
     tracker.prepare(analysis.tracker, inner_rate_hz, lowest_hz, highest_hz)
@@ -60,7 +67,7 @@ def prepare(
 
 
 @realtime
-def analyse(analysis: State, knowledge: State, hop: Samples, gain: float, gate_db: float, frame: State) -> None:
+def analyse(analysis: Analysis, knowledge: Knowledge, hop: Samples, gain: float, gate_db: float, frame: Frame) -> None:
     take_input(analysis, hop, gain)
     f0_hz = track(analysis.tracker, knowledge.judge, analysis.bands, may_sound(analysis, gate_db, frame))
     if analysis.chords.voice_count > 1:
@@ -70,7 +77,7 @@ def analyse(analysis: State, knowledge: State, hop: Samples, gain: float, gate_d
 
 
 @realtime
-def take_input(analysis: State, hop: Samples, gain: float) -> None:
+def take_input(analysis: Analysis, hop: Samples, gain: float) -> None:
     """The input is taken to have stood at its first sample for ever, or a converter's offset would be an onset."""
     if not analysis.has_begun:
         analysis.first_sample, analysis.has_begun = hop[0], True
@@ -81,14 +88,14 @@ def take_input(analysis: State, hop: Samples, gain: float) -> None:
 
 
 @realtime
-def may_sound(analysis: State, gate_db: float, frame: State) -> bool:
+def may_sound(analysis: Analysis, gate_db: float, frame: Frame) -> bool:
     least_db = gate_db - (HYSTERESIS_DB if analysis.loud_enough else 0.0)
     analysis.loud_enough = 20.0 * math.log10(frame.input_level + TINY) > least_db
     return analysis.loud_enough and not is_cut_off(analysis.stroke, frame.input_level)
 
 
 @realtime
-def write_line(analysis: State, f0_hz: float, frame: State) -> None:
+def write_line(analysis: Analysis, f0_hz: float, frame: Frame) -> None:
     """A voice's level is the sum of its partials: their share of the wide window's power, times the power now."""
     line, found, partials = analysis.tracker.line, analysis.tracker.candidates, analysis.partials
     _measure_input(analysis, f0_hz, frame)
@@ -108,7 +115,7 @@ def write_line(analysis: State, f0_hz: float, frame: State) -> None:
 
 
 @realtime
-def _write_chord(analysis: State, knowledge: State, line_hz: float, frame: State) -> None:
+def _write_chord(analysis: Analysis, knowledge: ChordKnowledge, line_hz: float, frame: Frame) -> None:
     heard, line = analysis.chords, analysis.tracker.line
     _measure_input(analysis, line_hz, frame)
     lead(heard, line, line_hz)
@@ -127,12 +134,12 @@ def _write_chord(analysis: State, knowledge: State, line_hz: float, frame: State
 
 
 @realtime
-def _measure_input(analysis: State, f0_hz: float, frame: State) -> None:
+def _measure_input(analysis: Analysis, f0_hz: float, frame: Frame) -> None:
     period = analysis.tracker.line.rate_hz / f0_hz if f0_hz else SHORTEST_SPAN
     frame.input_level = whole_period_rms(past(analysis.bands.played), period)
 
 
 @realtime
-def _write_stroke(analysis: State, frame: State) -> None:
+def _write_stroke(analysis: Analysis, frame: Frame) -> None:
     clearance_db = gate.clearance_db(analysis.gate) if analysis.loud_enough and not analysis.gate.is_hum else 0.0
     frame.stroke = stroke_level(analysis.stroke, frame.input_level, clearance_db, analysis.gate.is_open)

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32, float64
-
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp import biquad
-from rtsynth.kernels.dsp.biquad import BIQUAD, filtered
-from rtsynth.kernels.dsp.history import HISTORY, append
+from rtsynth.kernels.dsp.biquad import Biquad, filtered
+from rtsynth.kernels.dsp.history import History, append
+from rtsynth.kernels.records import Array, Float32, Float64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP
 
 DECIMATION = 4
@@ -22,27 +21,27 @@ TILT = 1.1  # how much of the bright band the plain one gets, which lifts the pa
 
 _OFFSET = 1e-10  # in silence, keeps the squares of float32 samples out of denormals
 
-BANDS = record(
-    wide=HISTORY,  # everything: for partials and chords
-    played=HISTORY,  # without the rumble under the range: for the level
-    plain=HISTORY,  # where the pitch is: for the period check
-    bright=HISTORY,  # the same tilted toward the upper partials, which a missing fundamental leaves intact
-    coarse=HISTORY,  # `plain`, decimated: for the short spectra
-    wide_hop=(float32, HOP),
-    played_hop=(float32, HOP),
-    plain_hop=(float32, HOP),
-    bright_hop=(float32, HOP),
-    coarse_hop=(float32, HOP // DECIMATION),
-    offset=BIQUAD,
-    rumble=(BIQUAD, 2),
-    low=BIQUAD,
-    top=(BIQUAD, 2),
-    dull=float64,  # what `bright` leaves out of `plain`
-    dull_step=float64,
-)
+
+class Bands(Record):
+    wide: History  # everything: for partials and chords
+    played: History  # without the rumble under the range: for the level
+    plain: History  # where the pitch is: for the period check
+    bright: History  # the same tilted toward the upper partials, which a missing fundamental leaves intact
+    coarse: History  # `plain`, decimated: for the short spectra
+    wide_hop: Array[Float32] = sized(HOP)
+    played_hop: Array[Float32] = sized(HOP)
+    plain_hop: Array[Float32] = sized(HOP)
+    bright_hop: Array[Float32] = sized(HOP)
+    coarse_hop: Array[Float32] = sized(HOP // DECIMATION)
+    offset: Biquad
+    rumble: Array[Biquad] = sized(2)
+    low: Biquad
+    top: Array[Biquad] = sized(2)
+    dull: Float64  # what `bright` leaves out of `plain`
+    dull_step: Float64
 
 
-def prepare(bands: State, rate_hz: float, lowest_hz: float) -> None:
+def prepare(bands: Bands, rate_hz: float, lowest_hz: float) -> None:
     biquad.prepare_high_pass(bands.offset, OFFSET_CORNER * lowest_hz, rate_hz)
     for stage, damping in zip(bands.rumble, biquad.FOURTH_ORDER, strict=True):
         biquad.prepare_high_pass(stage, RUMBLE_CORNER * lowest_hz, rate_hz, damping)
@@ -54,7 +53,7 @@ def prepare(bands: State, rate_hz: float, lowest_hz: float) -> None:
 
 
 @realtime
-def take_in(bands: State, hop: Samples, gain: float) -> None:
+def take_in(bands: Bands, hop: Samples, gain: float) -> None:
     """Add HOP samples, given oldest first."""
     for n in range(HOP):
         wide = gain * filtered(bands.offset, hop[n])

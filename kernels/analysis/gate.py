@@ -9,11 +9,10 @@ from __future__ import annotations
 
 import math
 
-from numpy import bool_, float64, int64
-
 from rtsynth.kernels.analysis.pitch.judge import log_odds
 from rtsynth.kernels.analysis.pitch.line import SAME_NOTE
-from rtsynth.kernels.base import TINY, State, realtime, record, smoothing_step
+from rtsynth.kernels.base import TINY, realtime, smoothing_step
+from rtsynth.kernels.records import Bool, Float64, Int64, Record
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 
 FIRST_FLOOR_DB = -50.0  # assumed until the room has been heard: over a café, under soft playing
@@ -33,28 +32,28 @@ LOUDEST_HUM_DB = -45.0
 SETTLING_HOPS = round(0.08 * HOP_RATE_HZ)  # until a faint pitch is exact enough to tell it from hum
 _LEVEL_STEP, _RISE_STEP, _FALL_STEP = (smoothing_step(ms, HOP_RATE_HZ) for ms in (LEVEL_MS, RISE_MS, FALL_MS))
 
-GATE = record(
-    level_db=float64,
-    floor_db=float64,  # of all that is not the player
-    pitched_floor_db=float64,  # follows it only while that sounds like notes, so applause and drums leave it low
-    evidence=float64,
-    usual_hz=float64,  # of the note
-    whine_hz=float64,  # a pitch that was there from the start, under the first floor, is the equipment's
-    hops=int64,
-    note=int64,
-    note_hops=int64,
-    is_open=bool_,
-    is_hum=bool_,  # which stays hum when a noise makes the input louder
-)
+
+class Gate(Record):
+    level_db: Float64
+    floor_db: Float64  # of all that is not the player
+    pitched_floor_db: Float64  # follows it only while that sounds like notes, so applause and drums leave it low
+    evidence: Float64
+    usual_hz: Float64  # of the note
+    whine_hz: Float64  # a pitch that was there from the start, under the first floor, is the equipment's
+    hops: Int64
+    note: Int64
+    note_hops: Int64
+    is_open: Bool
+    is_hum: Bool  # which stays hum when a noise makes the input louder
 
 
-def prepare(gate: State) -> None:
+def prepare(gate: Gate) -> None:
     gate.floor_db = gate.pitched_floor_db = FIRST_FLOOR_DB
     gate.level_db = LOWEST_DB
 
 
 @realtime
-def update(gate: State, level: float, f0_hz: float, note: int, misfit: float, rest: float) -> None:
+def update(gate: Gate, level: float, f0_hz: float, note: int, misfit: float, rest: float) -> None:
     """Decide `is_open` for the note being tracked (0 Hz for none).
 
     `level` is the input's RMS, `note` changes with each new one, and `rest` is the judge's chance that nobody plays.
@@ -72,19 +71,19 @@ def update(gate: State, level: float, f0_hz: float, note: int, misfit: float, re
 
 
 @realtime
-def clearance_db(gate: State) -> float:
+def clearance_db(gate: Gate) -> float:
     """How far the input stands above all that is not the player."""
     return gate.level_db - gate.floor_db
 
 
 @realtime
-def _earned(gate: State, misfit: float, rest: float) -> float:
+def _earned(gate: Gate, misfit: float, rest: float) -> float:
     clear_db = min(max(gate.level_db - gate.pitched_floor_db, 0.0), CLEAREST_DB)
     return log_odds(1.0 - rest, rest) - CLEANNESS * math.log10(misfit + CLEANEST_MISFIT) + clear_db
 
 
 @realtime
-def _learn_floors(gate: State, rest: float, has_refused: bool) -> None:
+def _learn_floors(gate: Gate, rest: float, has_refused: bool) -> None:
     """The room sounds like notes when one is refused, or when the judge cannot tell whether it is a rest."""
     gap_db = clearance_db(gate)
     gate.floor_db += gap_db * (_RISE_STEP * rest if gap_db > 0.0 else _FALL_STEP)
@@ -93,7 +92,7 @@ def _learn_floors(gate: State, rest: float, has_refused: bool) -> None:
 
 
 @realtime
-def _listen_for_hum(gate: State, f0_hz: float) -> None:
+def _listen_for_hum(gate: Gate, f0_hz: float) -> None:
     """Hum is as clean as a note, and only its pitch gives it away. A note that slides through that pitch is none."""
     gate.usual_hz += (f0_hz - gate.usual_hz) / min(gate.note_hops, SETTLING_HOPS)
     is_faint, is_settling = gate.level_db < FIRST_FLOOR_DB, gate.note_hops < SETTLING_HOPS

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 
-from rtsynth.kernels.base import Samples, realtime
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp.vectors import energy
+from rtsynth.kernels.records import Samples
 from rtsynth.kernels.sizes import HOP
 
 SHORTEST_SPAN = 128  # samples: 2.7 ms

@@ -9,12 +9,11 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32, float64, int64
-
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record
+from rtsynth.kernels.base import TINY, realtime
 from rtsynth.kernels.dsp.powers import DB_PER_DOUBLING, decibels, exp2
-from rtsynth.kernels.dsp.spectrum import MOST_SUMMITS, find_summits, vertex
+from rtsynth.kernels.dsp.spectrum import MOST_SUMMITS, Spectrum, find_summits, vertex
 from rtsynth.kernels.dsp.vectors import energy, largest
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import TRACKED_PARTIALS
 
 DETUNING_SPREAD = 0.25  # of the distance between partials; the paper's figure for the frequency step
@@ -36,27 +35,35 @@ _MOST_SQUARES = -2.0 * math.log(TINY)  # of spreads: a peak further off than thi
 _HALVINGS_PER_SQUARE = 0.5 / math.log(2.0)
 _MOST_WEIGHT = max(1.0 / ATTACK_RANGE_DB, 1.0 / (math.sqrt(math.tau) * LEVEL_SPREAD_DB))  # of both states together
 
-TRACK = record(
-    detuning=float64,  # from its place in the harmonic series, as a share of the fundamental
-    detuning_step=float64,
-    level_db=float64,
-    level_step_db=float64,
-    variance_db=float64,
-    sustained=float64,  # the forward weight of the sustain state; the attack state has the rest
-)
-# Every summit of the newest spectrum, rising.
-PEAKS = record(
-    below=(float32, MOST_SUMMITS),
-    top=(float32, MOST_SUMMITS),
-    above=(float32, MOST_SUMMITS),
-    offset=(float32, MOST_SUMMITS),  # in bins
-    level_db=(float32, MOST_SUMMITS),
-)
-PARTIALS = record(peaks=PEAKS, tracks=(TRACK, TRACKED_PARTIALS), share=float64, note=int64)
+
+class Track(Record):
+    detuning: Float64  # from its place in the harmonic series, as a share of the fundamental
+    detuning_step: Float64
+    level_db: Float64
+    level_step_db: Float64
+    variance_db: Float64
+    sustained: Float64  # the forward weight of the sustain state; the attack state has the rest
+
+
+class Peaks(Record):
+    """Every summit of the newest spectrum, rising."""
+
+    below: Array[Float32] = sized(MOST_SUMMITS)
+    top: Array[Float32] = sized(MOST_SUMMITS)
+    above: Array[Float32] = sized(MOST_SUMMITS)
+    offset: Array[Float32] = sized(MOST_SUMMITS)  # in bins
+    level_db: Array[Float32] = sized(MOST_SUMMITS)
+
+
+class Partials(Record):
+    peaks: Peaks
+    tracks: Array[Track] = sized(TRACKED_PARTIALS)
+    share: Float64
+    note: Int64
 
 
 @realtime
-def start_note(partials: State, note: int, amplitudes: Samples) -> None:
+def start_note(partials: Partials, note: int, amplitudes: Samples) -> None:
     """Until the long window lies inside the new note, its partials are unknown and all the power is its own."""
     partials.note, partials.share = note, 1.0
     for k in range(TRACKED_PARTIALS):
@@ -67,7 +74,7 @@ def start_note(partials: State, note: int, amplitudes: Samples) -> None:
 
 
 @realtime
-def follow_partials(partials: State, spectrum: State, f0_hz: float, in_chord: bool, amplitudes: Samples) -> float:
+def follow_partials(partials: Partials, spectrum: Spectrum, f0_hz: float, in_chord: bool, amplitudes: Samples) -> float:
     """Advance every track by one spectrum. Fills `amplitudes` to a total power of 1, and returns the true total."""
     spacing = f0_hz / spectrum.bin_hz
     count = min(TRACKED_PARTIALS, int((spectrum.bins - 2) / spacing - REACH))
@@ -87,15 +94,15 @@ def follow_partials(partials: State, spectrum: State, f0_hz: float, in_chord: bo
             _coast(track, largest(magnitude[first_bin:end_bin]))
         amplitudes[k] = track.level_db
     for k in range(TRACKED_PARTIALS):
-        amplitudes[k] = exp2(amplitudes[k] / float32(DB_PER_DOUBLING)) if k < count else float32(0.0)
+        amplitudes[k] = exp2(amplitudes[k] / Float32(DB_PER_DOUBLING)) if k < count else Float32(0.0)
     power = energy(amplitudes[:TRACKED_PARTIALS]) + TINY
     for k in range(TRACKED_PARTIALS):
-        amplitudes[k] *= float32(1.0 / math.sqrt(power))
+        amplitudes[k] *= Float32(1.0 / math.sqrt(power))
     return power
 
 
 @realtime
-def follow_share(partials: State, spectrum: State, power: float, rumble_hz: float) -> None:
+def follow_share(partials: Partials, spectrum: Spectrum, power: float, rumble_hz: float) -> None:
     """Bring `share` up to date: the tracks' `power`, as a part of all that the spectrum holds above `rumble_hz`."""
     rumble = energy(spectrum.magnitude[: int(rumble_hz / spectrum.bin_hz) + 1]) / spectrum.bandwidth
     share = min(max(power / (max(spectrum.power - rumble, 0.0) + TINY), LEAST_SHARE), 1.0)
@@ -103,7 +110,7 @@ def follow_share(partials: State, spectrum: State, power: float, rumble_hz: floa
 
 
 @realtime
-def _measure_peaks(peaks: State, magnitude: Samples, summits: Samples) -> None:
+def _measure_peaks(peaks: Peaks, magnitude: Samples, summits: Samples) -> None:
     """In two loops, so that the second vectorises."""
     for n in range(summits.size):
         near = magnitude[summits[n] - 1 :]
@@ -121,7 +128,7 @@ def _first_from(summits: Samples, index: int, least_bin: int) -> int:
 
 
 @realtime
-def _advance(track: State, peaks: State, summits: Samples, first: int, place: float, spacing: float) -> None:
+def _advance(track: Track, peaks: Peaks, summits: Samples, first: int, place: float, spacing: float) -> None:
     """Link the track to the peak near `place` (in bins), from `first` on, that its two states find likeliest.
 
     The tallest is weighed first, since then most of the others are too faint to win.
@@ -132,24 +139,24 @@ def _advance(track: State, peaks: State, summits: Samples, first: int, place: fl
         tallest = n if peaks.top[n] > peaks.top[tallest] else tallest
     for turn in range(first, summits.size):
         n = tallest if turn == first else turn - (turn <= tallest)
-        if _MOST_WEIGHT * float64(peaks.top[n]) ** 2 < best:
+        if _MOST_WEIGHT * Float64(peaks.top[n]) ** 2 < best:
             continue
-        detuning, level_db = (summits[n] - place + peaks.offset[n]) / spacing, float64(peaks.level_db[n])
+        detuning, level_db = (summits[n] - place + peaks.offset[n]) / spacing, Float64(peaks.level_db[n])
         attack, sustain = _weights(track, detuning, level_db)
-        likelihood = (attack + sustain) * float64(peaks.top[n]) ** 2
+        likelihood = (attack + sustain) * Float64(peaks.top[n]) ** 2
         if likelihood > best:
             best, best_sustain, best_detuning, best_db = likelihood, sustain / (attack + sustain), detuning, level_db
     _link(track, best_sustain, best_detuning, best_db)
 
 
 @realtime
-def _coast(track: State, strongest: float) -> None:
+def _coast(track: Track, strongest: float) -> None:
     track.level_db = max(min(track.level_db - COAST_DB, decibels(strongest)), _SILENT_DB)
     track.sustained *= STAYS_SUSTAINED
 
 
 @realtime
-def _weights(track: State, detuning: float, level_db: float) -> tuple[float, float]:
+def _weights(track: Track, detuning: float, level_db: float) -> tuple[float, float]:
     """The forward weights of attack and sustain, were this peak the track's next."""
     prior = track.sustained * STAYS_SUSTAINED + (1.0 - track.sustained) * BECOMES_SUSTAINED
     variance_db = max(track.variance_db, LEVEL_SPREAD_DB**2)
@@ -166,7 +173,7 @@ def _bell(squares: float) -> float:
 
 
 @realtime
-def _link(track: State, sustained: float, detuning: float, level_db: float) -> None:
+def _link(track: Track, sustained: float, detuning: float, level_db: float) -> None:
     expected_db = track.level_db + MOMENTUM * track.level_step_db
     off_db = level_db - expected_db
     track.variance_db += ADAPTATION * (min(off_db**2, ATTACK_RANGE_DB) - track.variance_db)

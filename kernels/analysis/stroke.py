@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from numpy import bool_, float64, int64
-
-from rtsynth.kernels.base import State, realtime, record, smoothing_step
+from rtsynth.kernels.base import realtime, smoothing_step
+from rtsynth.kernels.records import Bool, Float64, Int64, Record
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 
 ONSET_RATIO = 4.0  # power over the recent average. The paper asks for twice the last frame's, on longer frames
@@ -16,11 +15,15 @@ PATIENCE_HOPS = round(0.3 * HOP_RATE_HZ)  # a slow erhu stroke finds its pitch w
 FADE_HOPS = round(0.1 * HOP_RATE_HZ)
 _RECENT_STEP = smoothing_step(RECENT_MS, HOP_RATE_HZ)
 
-STROKE = record(recent_power=float64, hops_left=int64, was_clear=bool_)
+
+class Stroke(Record):
+    recent_power: Float64
+    hops_left: Int64
+    was_clear: Bool
 
 
 @realtime
-def stroke_level(stroke: State, level: float, clearance_db: float, note_sounds: bool) -> float:
+def stroke_level(stroke: Stroke, level: float, clearance_db: float, note_sounds: bool) -> float:
     """The part of `level` (RMS) to be played as noise. An onset or a note opens it, and it closes by itself.
 
     A soft attack has no sudden rise, so leaving the floor is an onset too.
@@ -34,5 +37,5 @@ def stroke_level(stroke: State, level: float, clearance_db: float, note_sounds: 
 
 
 @realtime
-def is_cut_off(stroke: State, level: float) -> bool:
+def is_cut_off(stroke: Stroke, level: float) -> bool:
     return level**2 < CUT_OFF_RATIO * stroke.recent_power

@@ -8,10 +8,9 @@ from __future__ import annotations
 
 import math
 
-from numpy import bool_, float64, int64
-
 from rtsynth.kernels.arranging.scales import nearest_degree, pitch_of
-from rtsynth.kernels.base import State, realtime, record, smoothing_step
+from rtsynth.kernels.base import realtime, smoothing_step
+from rtsynth.kernels.records import Array, Bool, Float64, Int64, Record, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 
 CYCLE_HOPS = round(0.25 * HOP_RATE_HZ)  # of the slowest vibrato
@@ -34,23 +33,24 @@ LOYALTY = 0.5  # another degree must be this much nearer: the border moves by a 
 YOUNG_LOYALTY = 0.15  # or this much, while the degree rests on little more than where the finger landed
 _SLIDE_STEP = smoothing_step(SLIDE_MS, HOP_RATE_HZ)
 
-CENTRE = record(
-    pitches=(float64, 2 * CYCLE_HOPS),  # newest first from `newest`, and twice over so that any span is in one piece
-    newest=int64,
-    span=int64,  # how many belong to this note
-    hops=int64,  # since the note began
-    lagging=float64,
-    settled=float64,  # the centre when it last stood still
-    doubt=float64,  # how far off that may be, until a whole cycle has been heard
-    note=float64,  # of the scale
-    left=float64,  # the centre before a slur, whose degree then has no claim on the new one
-    has_left=bool_,
-    is_new=bool_,
-)
+
+class Centre(Record):
+    # Newest first from `newest`, and twice over so that any span is in one piece.
+    pitches: Array[Float64] = sized(2 * CYCLE_HOPS)
+    newest: Int64
+    span: Int64  # how many belong to this note
+    hops: Int64  # since the note began
+    lagging: Float64
+    settled: Float64  # the centre when it last stood still
+    doubt: Float64  # how far off that may be, until a whole cycle has been heard
+    note: Float64  # of the scale
+    left: Float64  # the centre before a slur, whose degree then has no claim on the new one
+    has_left: Bool
+    is_new: Bool
 
 
 @realtime
-def follow(centre: State, pitch: float, is_new: bool) -> None:
+def follow(centre: Centre, pitch: float, is_new: bool) -> None:
     speed = 0.0 if is_new else abs(pitch - centre.pitches[centre.newest])
     centre.newest = (centre.newest - 1) % CYCLE_HOPS
     centre.pitches[centre.newest] = centre.pitches[centre.newest + CYCLE_HOPS] = pitch
@@ -67,7 +67,7 @@ def follow(centre: State, pitch: float, is_new: bool) -> None:
 
 
 @realtime
-def _trim(centre: State, pitch: float) -> None:
+def _trim(centre: Centre, pitch: float) -> None:
     """Keep in `span` only what belongs to this note: neither the one before, nor the scoop into it."""
     has_jumped = centre.hops >= LANDING_HOPS and abs(pitch - centre.pitches[centre.newest + JUMP_HOPS]) > JUMP
     if has_jumped:
@@ -83,7 +83,7 @@ def _trim(centre: State, pitch: float) -> None:
 
 
 @realtime
-def choose_degree(centre: State, scale: int, key_note: float) -> int:
+def choose_degree(centre: Centre, scale: int, key_note: float) -> int:
     """The nearest degree, but the one that it has unless another is clearly nearer."""
     pitch = centre.settled - key_note
     nearest, held = nearest_degree(scale, pitch), nearest_degree(scale, centre.note - key_note)
@@ -96,7 +96,7 @@ def choose_degree(centre: State, scale: int, key_note: float) -> int:
 
 
 @realtime
-def _has_stepped(centre: State) -> bool:
+def _has_stepped(centre: Centre) -> bool:
     if centre.span <= REST_HOPS + MOVE_HOPS:
         return False
     now, reach = _band(centre, 0, REST_HOPS)
@@ -105,7 +105,7 @@ def _has_stepped(centre: State) -> bool:
 
 
 @realtime
-def _has_fingered(centre: State) -> bool:
+def _has_fingered(centre: Centre) -> bool:
     """By mean and deviation, since a hall makes the pitch of a quick note jitter."""
     plain_hops = min(centre.span - FINGERED_HOPS - MOVE_HOPS, PLAIN_HOPS[1])
     if plain_hops < PLAIN_HOPS[0]:
@@ -117,7 +117,7 @@ def _has_fingered(centre: State) -> bool:
 
 
 @realtime
-def _scatter(centre: State, first_hops_ago: int, hops: int) -> tuple[float, float]:
+def _scatter(centre: Centre, first_hops_ago: int, hops: int) -> tuple[float, float]:
     """The mean of these pitches, and their deviation from it."""
     total = squares = 0.0
     for pitch in centre.pitches[centre.newest + first_hops_ago :][:hops]:
@@ -126,7 +126,7 @@ def _scatter(centre: State, first_hops_ago: int, hops: int) -> tuple[float, floa
 
 
 @realtime
-def _has_come_back(centre: State, middle: float, depth: float) -> bool:
+def _has_come_back(centre: Centre, middle: float, depth: float) -> bool:
     side, visits = 0.0, 0
     for index in range(centre.newest, centre.newest + centre.span):
         away = centre.pitches[index] - middle
@@ -136,7 +136,7 @@ def _has_come_back(centre: State, middle: float, depth: float) -> bool:
 
 
 @realtime
-def _band(centre: State, first_hops_ago: int, last_hops_ago: int) -> tuple[float, float]:
+def _band(centre: Centre, first_hops_ago: int, last_hops_ago: int) -> tuple[float, float]:
     """The middle of the pitches in this time, and how far they reach each way."""
     lowest = highest = centre.pitches[centre.newest + first_hops_ago]
     for index in range(centre.newest + first_hops_ago, centre.newest + last_hops_ago):

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from numpy import float64, int64
-
 from rtsynth.kernels.arranging.scales import pitch_of
-from rtsynth.kernels.base import State, realtime, record, smoothing_step
-from rtsynth.kernels.controls import SMOOTHING_MS
-from rtsynth.kernels.parts import copy_part
-from rtsynth.kernels.sizes import HOP_RATE_HZ
+from rtsynth.kernels.base import realtime, smoothing_step
+from rtsynth.kernels.parts import Part, copy_part
+from rtsynth.kernels.records import Float64, Int64, Record
+from rtsynth.kernels.sizes import HOP_RATE_HZ, SMOOTHING_MS
 
 RETUNE_MS = 15.0  # within a note, a new interval or correction arrives as quickly as a finger would
 RETUNE_STEP = smoothing_step(RETUNE_MS, HOP_RATE_HZ)
 FADED = 1e-4
 _FADE_STEP = smoothing_step(SMOOTHING_MS, HOP_RATE_HZ)
 
-HARMONY = record(semitones=float64, presence=float64, notes=int64)
+
+class Harmony(Record):
+    semitones: Float64
+    presence: Float64
+    notes: Int64
 
 
 @realtime
@@ -24,7 +26,7 @@ def interval(scale: int, degree: int, steps: int) -> float:
 
 
 @realtime
-def harmonise(harmony: State, tune: State, is_new: bool, semitones: float, gain: float, part: State) -> None:
+def harmonise(harmony: Harmony, tune: Part, is_new: bool, semitones: float, gain: float, part: Part) -> None:
     """`semitones` of 0 turn the voice off, and it fades at the interval that it had."""
     if is_new or not part.sounds:
         harmony.notes, harmony.semitones = harmony.notes + 1, semitones

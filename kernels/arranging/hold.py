@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 
-from numpy import bool_, float32, float64, int64
-
-from rtsynth.kernels.arranging.centre import CENTRE, CYCLE_HOPS, follow
-from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
-from rtsynth.kernels.frame import FRAME, copy_frame, note_count
+from rtsynth.kernels.arranging.centre import CYCLE_HOPS, Centre, follow
+from rtsynth.kernels.base import realtime, smoothing_step
+from rtsynth.kernels.frame import Frame, copy_frame, note_count
+from rtsynth.kernels.records import Array, Bool, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_VOICES
 
 KEPT_HOPS = 2 * CYCLE_HOPS  # a centre is sure once the pitch has crossed it and come back
@@ -18,24 +17,24 @@ SWELLING_GAIN = 1.1  # ...unless its level in the second is this much higher tha
 PATIENCE_HOPS = HOP_RATE_HZ  # ...and by now in any case
 USUAL_SHARE = 0.4  # of its greatest level: anything softer is its start or its end
 GLIDE_MS = 25.0  # to the centre and the usual level, about as quickly as the vibrato was moving
-_GLIDE_STEP = float32(smoothing_step(GLIDE_MS, HOP_RATE_HZ))
+_GLIDE_STEP = Float32(smoothing_step(GLIDE_MS, HOP_RATE_HZ))
 
-HOLD = record(
-    frame=FRAME,
-    pitches_hz=(float32, (MAX_VOICES, KEPT_HOPS)),  # the note's, by its hop
-    levels=(float32, (MAX_VOICES, KEPT_HOPS)),
-    centre=CENTRE,
-    centre_hz=(float32, MAX_VOICES),
-    usual_level=(float32, MAX_VOICES),
-    notes=int64,
-    note_hops=int64,
-    held_hops=int64,  # for this long `frame` stays as it is, while a new analysis finds the note
-    is_frozen=bool_,
-)
+
+class Hold(Record):
+    frame: Frame
+    pitches_hz: Array[Array[Float32]] = sized(MAX_VOICES, KEPT_HOPS)  # the note's, by its hop
+    levels: Array[Array[Float32]] = sized(MAX_VOICES, KEPT_HOPS)
+    centre: Centre
+    centre_hz: Array[Float32] = sized(MAX_VOICES)
+    usual_level: Array[Float32] = sized(MAX_VOICES)
+    notes: Int64
+    note_hops: Int64
+    held_hops: Int64  # for this long `frame` stays as it is, while a new analysis finds the note
+    is_frozen: Bool
 
 
 @realtime
-def take(hold: State, frame: State, freeze: bool) -> None:
+def take(hold: Hold, frame: Frame, freeze: bool) -> None:
     """Bring `hold.frame` up to date."""
     if hold.held_hops:
         hold.held_hops -= 1
@@ -56,7 +55,7 @@ def take(hold: State, frame: State, freeze: bool) -> None:
 
 
 @realtime
-def _is_ripe(hold: State, is_over: bool) -> bool:
+def _is_ripe(hold: Hold, is_over: bool) -> bool:
     if is_over or hold.note_hops < 2 * LEVEL_HOPS:
         return is_over and hold.note_hops >= SHORTEST_HOPS
     now = before = 0.0
@@ -68,7 +67,7 @@ def _is_ripe(hold: State, is_over: bool) -> bool:
 
 
 @realtime
-def _catch(hold: State) -> None:
+def _catch(hold: Hold) -> None:
     frame, hold.is_frozen = hold.frame, True
     frame.misfit = frame.sureness = frame.rest_chance = frame.stroke = 0.0
     for voice in range(MAX_VOICES):
@@ -79,7 +78,7 @@ def _catch(hold: State) -> None:
 
 
 @realtime
-def _usual_level(hold: State, levels: Samples) -> float:
+def _usual_level(hold: Hold, levels: Samples) -> float:
     greatest = total = count = 0.0
     for age in range(min(hold.note_hops, CYCLE_HOPS)):
         greatest = max(greatest, _at(hold, levels, age))
@@ -90,7 +89,7 @@ def _usual_level(hold: State, levels: Samples) -> float:
 
 
 @realtime
-def _centre_hz(hold: State, pitches_hz: Samples) -> float:
+def _centre_hz(hold: Hold, pitches_hz: Samples) -> float:
     """In the middle of a slide there is no centre, so that is caught where it is."""
     oldest = min(hold.note_hops, KEPT_HOPS - 1)
     for age in range(oldest, -1, -1):
@@ -100,7 +99,7 @@ def _centre_hz(hold: State, pitches_hz: Samples) -> float:
 
 
 @realtime
-def _glide(hold: State) -> None:
+def _glide(hold: Hold) -> None:
     frame, power = hold.frame, 0.0
     for voice in range(MAX_VOICES):
         frame.f0_hz[voice] += _GLIDE_STEP * (hold.centre_hz[voice] - frame.f0_hz[voice])
@@ -110,5 +109,5 @@ def _glide(hold: State) -> None:
 
 
 @realtime
-def _at(hold: State, values: Samples, age: int) -> float:
-    return float64(values[(hold.note_hops - age) % KEPT_HOPS])
+def _at(hold: Hold, values: Samples, age: int) -> float:
+    return Float64(values[(hold.note_hops - age) % KEPT_HOPS])

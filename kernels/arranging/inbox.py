@@ -8,41 +8,40 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from numpy import int32, int64
-
-from rtsynth.kernels.arranging.keys import receive, release
-from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.arranging.keys import Keys, receive, release
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.controls import KEYBOARD_OFF
 from rtsynth.kernels.lockfree.atomics import load_acquire
 from rtsynth.kernels.lockfree.rings import swap
+from rtsynth.kernels.records import Array, Int32, Int64, Record, sized
 
 CAPACITY = 1024  # a second of a MIDI cable at its fullest
 
-INBOX = record(
-    written=(int64, 1),
-    releases=(int64, 1),  # how often Python has asked to end every key...
-    release_at=int64,  # ...and how many messages came before it last did
-    read=int64,
-    released=int64,
-    messages=(int32, CAPACITY),  # a word each, so that none is ever read half written
-)
+
+class Inbox(Record):
+    written: Array[Int64] = sized(1)
+    releases: Array[Int64] = sized(1)  # how often Python has asked to end every key...
+    release_at: Int64  # ...and how many messages came before it last did
+    read: Int64
+    released: Int64
+    messages: Array[Int32] = sized(CAPACITY)  # a word each, so that none is ever read half written
 
 
-def post(inbox: State, message: Sequence[int]) -> None:
+def post(inbox: Inbox, message: Sequence[int]) -> None:
     """Python's side: add a channel message of two or three bytes."""
-    written = int(inbox["written"][0])
-    inbox["messages"][written % CAPACITY] = int.from_bytes(bytes(map(int, message[:3])), "little")
-    swap(inbox["written"], written + 1)
+    written = int(inbox.written[0])
+    inbox.messages[written % CAPACITY] = int.from_bytes(bytes(map(int, message[:3])), "little")
+    swap(inbox.written, written + 1)
 
 
-def post_release(inbox: State) -> None:
+def post_release(inbox: Inbox) -> None:
     """Python's side, from any thread: end every key that has been posted."""
-    inbox["release_at"] = inbox["written"][0]
-    swap(inbox["releases"], int(inbox["releases"][0]) + 1)
+    inbox.release_at = inbox.written[0]
+    swap(inbox.releases, int(inbox.releases[0]) + 1)
 
 
 @realtime
-def deliver(inbox: State, keys: State, mode: int) -> None:
+def deliver(inbox: Inbox, keys: Keys, mode: int) -> None:
     """Once a hop, with the `keyboard` control. No key outlasts its mode."""
     if keys.mode != KEYBOARD_OFF and mode != keys.mode:
         release(keys)
@@ -58,7 +57,7 @@ def deliver(inbox: State, keys: State, mode: int) -> None:
 
 
 @realtime
-def _deliver_up_to(inbox: State, end: int, keys: State) -> None:
+def _deliver_up_to(inbox: Inbox, end: int, keys: Keys) -> None:
     if end <= inbox.read:
         return
     first = inbox.read
@@ -66,7 +65,7 @@ def _deliver_up_to(inbox: State, end: int, keys: State) -> None:
         first = end - CAPACITY // 2
         release(keys)
     for index in range(first, end):
-        word = int64(inbox.messages[index % CAPACITY])
+        word = Int64(inbox.messages[index % CAPACITY])
         receive(keys, word & 0xFF, word >> 8 & 0xFF, word >> 16 & 0xFF)
     inbox.read = end
     if load_acquire(inbox.written) - first >= CAPACITY:  # overtaken while reading

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 
-from numpy import bool_, float64, int64
-
-from rtsynth.kernels.arranging.keys import UNSENT, bent_note
-from rtsynth.kernels.base import State, realtime, record, smoothing_step
+from rtsynth.kernels.arranging.keys import UNSENT, Key, Keys, bent_note
+from rtsynth.kernels.base import realtime, smoothing_step
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.notes.channel import LOUDEST_DB, SOFTEST_DB
 from rtsynth.kernels.notes.protocol import TOP
-from rtsynth.kernels.parts import BY_TIMING, SLURRED, STRUCK, UNHEARD
+from rtsynth.kernels.parts import BY_TIMING, SLURRED, STRUCK, UNHEARD, Part
+from rtsynth.kernels.records import Bool, Float64, Int64, Record
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_VOICES
 from rtsynth.kernels.synthesis import intonation
-from rtsynth.kernels.synthesis.intonation import INTONATION, intone
+from rtsynth.kernels.synthesis.intonation import Intonation, intone
 
 HARDEST_LEVEL = 0.2  # RMS at full velocity or breath, so that a loud chord of four clears the limiter
 FULL_PRESSURE_GAIN = 2.0  # aftertouch swells a note by up to 6 dB
@@ -26,25 +26,32 @@ _EXPRESSION_STEP, _BEND_STEP, _RELEASE_STEP = (
     smoothing_step(ms, HOP_RATE_HZ) for ms in (EXPRESSION_MS, BEND_MS, RELEASE_MS)
 )
 
-FINGER = record(stamp=int64, strokes=int64, clearing_hops=int64, gain=float64, pitch=float64)
-BOW = record(
-    intonation=INTONATION,
-    vibrato=float64,  # in octaves
-    level=float64,
-    strokes=int64,
-    heard=int64,
-    note=int64,
-    sounds=bool_,
-)
+
+class Finger(Record):
+    stamp: Int64
+    strokes: Int64
+    clearing_hops: Int64
+    gain: Float64
+    pitch: Float64
+
+
+class Bow(Record):
+    intonation: Intonation
+    vibrato: Float64  # in octaves
+    level: Float64
+    strokes: Int64
+    heard: Int64
+    note: Int64
+    sounds: Bool
 
 
 @realtime
-def follow_bow(bow: State, frame: State, top: int) -> None:
+def follow_bow(bow: Bow, frame: Frame, top: int) -> None:
     """What the string gives to the keys: all its level, and its `top` voice's vibrato and strokes."""
     sounded, bow.sounds = bow.sounds, top != UNHEARD
     if not bow.sounds:
         return
-    played, power = math.log2(float64(frame.f0_hz[top])), 0.0
+    played, power = math.log2(Float64(frame.f0_hz[top])), 0.0
     if not sounded:
         intonation.start(bow.intonation, played)
     if not sounded or (top == bow.heard and frame.note[top] != bow.note):
@@ -56,7 +63,7 @@ def follow_bow(bow: State, frame: State, top: int) -> None:
 
 
 @realtime
-def play_key(finger: State, keys: State, key: State, bow: State, bowed: int, note_0: float, part: State) -> None:
+def play_key(finger: Finger, keys: Keys, key: Key, bow: Bow, bowed: int, note_0: float, part: Part) -> None:
     """`bowed` is how many keys share the bow, or 0. `note_0` is the pitch of MIDI note 0, in octaves."""
     is_new, part.is_released, part.is_added = key.stamp != finger.stamp, not key.is_held, True
     if not key.is_held:
@@ -83,14 +90,14 @@ def play_key(finger: State, keys: State, key: State, bow: State, bowed: int, not
 
 
 @realtime
-def _must_clear(finger: State, part: State) -> bool:
+def _must_clear(finger: Finger, part: Part) -> bool:
     finger.clearing_hops = CLEARING_HOPS if part.sounds else max(finger.clearing_hops - 1, 0)
     part.sounds = False
     return finger.clearing_hops > 0
 
 
 @realtime
-def _level(keys: State, key: State) -> float:
+def _level(keys: Keys, key: Key) -> float:
     """Breath rules once it has been sent. In an MPE zone pressure does, on the scale on which MIDI out sends it."""
     own = keys.channels[key.channel]
     breath = own.breath if own.breath != UNSENT else keys.channels[own.manager].breath

@@ -2,59 +2,79 @@
 
 from __future__ import annotations
 
-from numpy import bool_, float64, int64
-
-from rtsynth.kernels.base import State, realtime, record
-from rtsynth.kernels.notes.protocol import BEND, BEND_CENTRE, BEND_SEMITONES, CONTROL, NOTE_OFF, NOTE_ON, PRESSURE, TOP
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.notes.protocol import (
+    BEND,
+    BEND_CENTRE,
+    BEND_RANGE_RPN,
+    BEND_SEMITONES,
+    BREATH_CC,
+    CHANNEL_MASK,
+    CHANNELS,
+    CONTROL,
+    DATA_CC,
+    FINE_DATA_CC,
+    KEY_PRESSURE,
+    KIND_MASK,
+    NOTE_OFF,
+    NOTE_ON,
+    NOTES_OFF_CC,
+    PEDAL_CC,
+    PRESSURE,
+    RESET_CC,
+    SOUND_OFF_CC,
+    TOP,
+)
+from rtsynth.kernels.notes.zones import Zones, has_selected, hear, manager_of
+from rtsynth.kernels.records import Array, Bool, Float64, Int64, Record, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, KEY_VOICES, MAX_KEYS
 
-KEY_PRESSURE = 0xA0
-BREATH_CC, DATA_CC, FINE_DATA_CC, PEDAL_CC = 2, 6, 38, 64
-NRPN_LOW_CC, NRPN_HIGH_CC, RPN_LOW_CC, RPN_HIGH_CC = 98, 99, 100, 101
-SOUND_OFF_CC, RESET_CC, NOTES_OFF_CC = 120, 121, 123
-BEND_RANGE_RPN, ZONE_RPN, NO_RPN = 0, 6, 127
-CHANNELS, LOWER_MANAGER, UPPER_MANAGER = 16, 0, 15
 USUAL_BEND_SEMITONES = 2.0
 PEDAL_DOWN = 64
 UNSENT = -1
 CHORD_HOPS = round(0.03 * HOP_RATE_HZ)  # keys struck within this are one chord, and not a slur
 
-KEY = record(
-    stamp=int64,  # rises with every key that is struck
-    note=int64,
-    channel=int64,
-    velocity=int64,
-    pressure=int64,
-    is_pressed=bool_,  # it has had some pressure
-    is_down=bool_,
-    is_held=bool_,  # by the finger or the pedal
-    slurs_from=int64,  # the note that was down when it was struck, or UNSENT
-    since_hop=int64,  # when it was struck, or let go
-)
-CHANNEL = record(
-    bend=float64,  # -1 to 1
-    bend_semitones=float64,
-    breath=int64,
-    pressure=int64,  # since its last note ended: MPE sends a note's first before the note
-    pedal=bool_,
-    manager=int64,  # of its MPE zone; outside one, itself
-    rpn_high=int64,
-    rpn_low=int64,
-)
-KEYS = record(
-    slots=(KEY, KEY_VOICES), channels=(CHANNEL, CHANNELS), stamps=int64, hops=int64, mode=int64, is_touched=bool_
-)
+
+class Key(Record):
+    stamp: Int64  # rises with every key that is struck
+    note: Int64
+    channel: Int64
+    velocity: Int64
+    pressure: Int64
+    is_pressed: Bool  # it has had some pressure
+    is_down: Bool
+    is_held: Bool  # by the finger or the pedal
+    slurs_from: Int64  # the note that was down when it was struck, or UNSENT
+    since_hop: Int64  # when it was struck, or let go
 
 
-def prepare(keys: State) -> None:
-    channels = keys["channels"]
+class Channel(Record):
+    bend: Float64  # -1 to 1
+    bend_semitones: Float64
+    breath: Int64
+    pressure: Int64  # since its last note ended: MPE sends a note's first before the note
+    pedal: Bool
+    manager: Int64  # of its MPE zone; outside one, itself
+
+
+class Keys(Record):
+    slots: Array[Key] = sized(KEY_VOICES)
+    channels: Array[Channel] = sized(CHANNELS)
+    zones: Zones
+    stamps: Int64
+    hops: Int64
+    mode: Int64
+    is_touched: Bool
+
+
+def prepare(keys: Keys) -> None:
+    channels = keys.channels
     channels["bend_semitones"], channels["breath"], channels["manager"] = USUAL_BEND_SEMITONES, UNSENT, range(CHANNELS)
-    channels["rpn_high"] = channels["rpn_low"] = NO_RPN
 
 
 @realtime
-def receive(keys: State, status: int, data1: int, data2: int) -> None:
-    kind, channel, first, second = status & 0xF0, status & 0x0F, data1 & TOP, data2 & TOP
+def receive(keys: Keys, status: int, data1: int, data2: int) -> None:
+    kind, channel, first, second = status & KIND_MASK, status & CHANNEL_MASK, data1 & TOP, data2 & TOP
     keys.is_touched = True
     if kind == NOTE_ON and second:
         _strike(keys, channel, first, second)
@@ -73,7 +93,7 @@ def receive(keys: State, status: int, data1: int, data2: int) -> None:
 
 
 @realtime
-def release(keys: State) -> None:
+def release(keys: Keys) -> None:
     """End every key, lift the pedals, and forget bends and breath. Zones and bend ranges stay."""
     for channel in range(CHANNELS):
         _reset(keys.channels[channel])
@@ -84,7 +104,7 @@ def release(keys: State) -> None:
 
 
 @realtime
-def bent_note(keys: State, key: State) -> float:
+def bent_note(keys: Keys, key: Key) -> float:
     own = keys.channels[key.channel]
     zone = keys.channels[own.manager]
     shared = zone.bend * zone.bend_semitones if own.manager != key.channel else 0.0
@@ -92,7 +112,7 @@ def bent_note(keys: State, key: State) -> float:
 
 
 @realtime
-def _touch(key: State, kind: int, first: int, second: int) -> None:
+def _touch(key: Key, kind: int, first: int, second: int) -> None:
     if kind == PRESSURE or (kind == KEY_PRESSURE and first == key.note):
         key.pressure = first if kind == PRESSURE else second
         key.is_pressed |= key.pressure > 0
@@ -101,7 +121,7 @@ def _touch(key: State, kind: int, first: int, second: int) -> None:
 
 
 @realtime
-def _strike(keys: State, channel: int, note: int, velocity: int) -> None:
+def _strike(keys: Keys, channel: int, note: int, velocity: int) -> None:
     slurs_from, newest = UNSENT, 0
     for index in range(KEY_VOICES):
         key = keys.slots[index]
@@ -118,7 +138,7 @@ def _strike(keys: State, channel: int, note: int, velocity: int) -> None:
 
 
 @realtime
-def _make_room(keys: State) -> int:
+def _make_room(keys: Keys) -> int:
     """The slot that has been free for longest. If too many keys are held, the oldest ends, and fades in its own."""
     held, oldest, free = 0, UNSENT, UNSENT
     for index in range(KEY_VOICES):
@@ -135,12 +155,12 @@ def _make_room(keys: State) -> int:
 
 
 @realtime
-def _end(keys: State, key: State) -> None:
+def _end(keys: Keys, key: Key) -> None:
     key.is_down, key.is_held, key.since_hop = False, False, keys.hops + 1
 
 
 @realtime
-def _let_go(keys: State) -> None:
+def _let_go(keys: Keys) -> None:
     for index in range(KEY_VOICES):
         key = keys.slots[index]
         own = keys.channels[key.channel]
@@ -149,27 +169,21 @@ def _let_go(keys: State) -> None:
 
 
 @realtime
-def _reset(channel: State) -> None:
+def _reset(channel: Channel) -> None:
     channel.bend, channel.breath, channel.pressure, channel.pedal = 0.0, UNSENT, 0, False
 
 
 @realtime
-def _control(keys: State, number: int, controller: int, value: int) -> None:
+def _control(keys: Keys, number: int, controller: int, value: int) -> None:
     channel = keys.channels[number]
     if controller == BREATH_CC:
         channel.breath = value
     elif controller == PEDAL_CC:
         channel.pedal = value >= PEDAL_DOWN
-    elif controller == RPN_HIGH_CC:
-        channel.rpn_high = value
-    elif controller == RPN_LOW_CC:
-        channel.rpn_low = value
-    elif NRPN_LOW_CC <= controller <= NRPN_HIGH_CC:
-        channel.rpn_high = channel.rpn_low = NO_RPN
-    elif controller == DATA_CC and channel.rpn_high == 0 and channel.rpn_low == ZONE_RPN:
-        _set_zone(keys, number, value)
+    elif hear(keys.zones, number, controller, value):
+        _take_zone(keys, number)
     elif controller == DATA_CC:
-        _set_bend_range(keys, number, float64(value))
+        _set_bend_range(keys, number, Float64(value))
     elif controller == FINE_DATA_CC:
         _set_bend_range(keys, number, int(channel.bend_semitones) + min(value, 99) / 100)
     elif controller == SOUND_OFF_CC or controller >= RESET_CC:
@@ -177,7 +191,7 @@ def _control(keys: State, number: int, controller: int, value: int) -> None:
 
 
 @realtime
-def _change_mode(keys: State, number: int, controller: int) -> None:
+def _change_mode(keys: Keys, number: int, controller: int) -> None:
     """On this channel, and in the zone that it manages. MIDI has every controller above 123 end the notes too."""
     for index in range(KEY_VOICES):
         key = keys.slots[index]
@@ -192,10 +206,10 @@ def _change_mode(keys: State, number: int, controller: int) -> None:
 
 
 @realtime
-def _set_bend_range(keys: State, number: int, semitones: float) -> None:
+def _set_bend_range(keys: Keys, number: int, semitones: float) -> None:
     """The members of a zone share one range."""
     asked = keys.channels[number]
-    if asked.rpn_high == 0 and asked.rpn_low == BEND_RANGE_RPN:
+    if has_selected(keys.zones, number, BEND_RANGE_RPN[0], BEND_RANGE_RPN[1]):
         for index in range(CHANNELS):
             channel = keys.channels[index]
             if index == number or (channel.manager == asked.manager and index != asked.manager != number):
@@ -203,12 +217,12 @@ def _set_bend_range(keys: State, number: int, semitones: float) -> None:
 
 
 @realtime
-def _set_zone(keys: State, manager: int, members: int) -> None:
-    if LOWER_MANAGER < manager < UPPER_MANAGER:
-        return
+def _take_zone(keys: Keys, manager: int) -> None:
+    """Declaring a zone also resets the bend range of its channels, and of those that it lets go."""
     for index in range(CHANNELS):
-        channel = keys.channels[index]
-        if 0 < abs(index - manager) <= members:
-            channel.manager, channel.bend_semitones = manager, BEND_SEMITONES
+        channel, now = keys.channels[index], manager_of(keys.zones, index)
+        if now == manager != index:
+            channel.bend_semitones = BEND_SEMITONES
         elif index == manager or channel.manager == manager:
-            channel.manager, channel.bend_semitones = index, USUAL_BEND_SEMITONES
+            channel.bend_semitones = USUAL_BEND_SEMITONES
+        channel.manager = now

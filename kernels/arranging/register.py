@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import math
 
-from numpy import bool_, int64
-
-from rtsynth.kernels.base import TINY, State, realtime, record
+from rtsynth.kernels.base import TINY, realtime
+from rtsynth.kernels.records import Bool, Float64, Int64, Record
 from rtsynth.kernels.sizes import A4_HZ, A4_NOTE, KEPT_PARTIALS, TABLE_LOWEST_NOTE, TABLE_NOTES
+from rtsynth.kernels.synthesis.table import Table
 
 SLACK_SEMITONES = 1.3  # a source's range starts this far under its lowest note
 USUAL_SEMITONES = 35  # from there: on a violin, up to the top of fifth position
@@ -20,17 +20,22 @@ MOST_OCTAVES = 4
 _ORDINARY = 1
 _SAME = 1e-5  # well over float32's rounding
 
-RANGE = record(low=int64, high=int64, is_known=bool_)  # the playing preset's, in MIDI notes
+
+class Range(Record):
+    lowest_hz: Float64  # of the source
+    low: Int64  # of the playing preset, in MIDI notes
+    high: Int64
+    is_known: Bool
 
 
 @realtime
-def octaves_into_range(kept: State, table: State, lowest_hz: float) -> int:
+def octaves_into_range(kept: Range, table: Table) -> int:
     """0 for a preset of one row, which has no range."""
     if not kept.is_known:
         kept.low, kept.high = measured_range(table)
         kept.is_known = True
     low, high = kept.low, kept.high
-    first = A4_NOTE + 12.0 * math.log2(lowest_hz / A4_HZ) + SLACK_SEMITONES
+    first = A4_NOTE + 12.0 * math.log2(kept.lowest_hz / A4_HZ) + SLACK_SEMITONES
     best, best_fit = 0, -math.inf
     for octaves in range(-MOST_OCTAVES, MOST_OCTAVES + 1):
         start = first + 12.0 * octaves
@@ -41,7 +46,7 @@ def octaves_into_range(kept: State, table: State, lowest_hz: float) -> int:
 
 
 @realtime
-def measured_range(table: State) -> tuple[int, int]:
+def measured_range(table: Table) -> tuple[int, int]:
     low, high = 0, TABLE_NOTES - 1
     while low < high and _is_like_the_next(table, low):
         low += 1
@@ -51,7 +56,7 @@ def measured_range(table: State) -> tuple[int, int]:
 
 
 @realtime
-def _is_like_the_next(table: State, row: int) -> bool:
+def _is_like_the_next(table: Table, row: int) -> bool:
     total = next_total = difference = 0.0
     for k in range(KEPT_PARTIALS):
         total += table.partials[_ORDINARY, row, k]

@@ -8,46 +8,47 @@ in bit-reversed order, and they stay so until only their power is left to move.
 from __future__ import annotations
 
 import numpy as np
-from numpy import float32, int64, uint16, uint64
+from numpy import uint16
 
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp.vectors import clear
+from rtsynth.kernels.records import Array, Float32, Int64, Record, Samples, UInt64, sized
 
 MAX_SIZE = 8192
 _MAX_HALF = MAX_SIZE // 2
 _MAX_TWIDDLES = _MAX_HALF.bit_length() // 2 * _MAX_HALF // 4
 _PADDED = _MAX_HALF + 80  # keeps the work arrays from falling on the same cache sets
 
-FFT = record(
-    real=(float32, _PADDED),
-    imag=(float32, _PADDED),
-    spare_real=(float32, _PADDED),
-    spare_imag=(float32, _PADDED),
-    twiddle_real=(float32, _MAX_TWIDDLES),  # a row a stage
-    twiddle_imag=(float32, _MAX_TWIDDLES),
-    split_real=(float32, _MAX_HALF),  # in bit-reversed order
-    split_imag=(float32, _MAX_HALF),
-    position=(uint16, _MAX_HALF),  # where each bin lies after the last stage
-    half=int64,
-    bits=int64,
-)
+
+class Fft(Record):
+    real: Array[Float32] = sized(_PADDED)
+    imag: Array[Float32] = sized(_PADDED)
+    spare_real: Array[Float32] = sized(_PADDED)
+    spare_imag: Array[Float32] = sized(_PADDED)
+    twiddle_real: Array[Float32] = sized(_MAX_TWIDDLES)  # a row a stage
+    twiddle_imag: Array[Float32] = sized(_MAX_TWIDDLES)
+    split_real: Array[Float32] = sized(_MAX_HALF)  # in bit-reversed order
+    split_imag: Array[Float32] = sized(_MAX_HALF)
+    position: Array[uint16] = sized(_MAX_HALF)  # where each bin lies after the last stage
+    half: Int64
+    bits: Int64
 
 
-def prepare(fft: State, size: int) -> None:
+def prepare(fft: Fft, size: int) -> None:
     """`size` is a power of two from 16 to MAX_SIZE."""
     half = size // 2
     bits = half.bit_length() - 1
     fft.half, fft.bits = half, bits
     fours, bins = np.arange(half // 4), np.arange(half)
     twiddles = np.concatenate([np.exp(-2j * np.pi * (fours >> bit << bit) / half) for bit in range(0, bits - 1, 2)])
-    fft["twiddle_real"][: twiddles.size], fft["twiddle_imag"][: twiddles.size] = twiddles.real, twiddles.imag
+    fft.twiddle_real[: twiddles.size], fft.twiddle_imag[: twiddles.size] = twiddles.real, twiddles.imag
     fft.position[:half] = sum((bins >> bit & 1) << (bits - 1 - bit) for bit in range(bits))
     split = -1j * np.exp(-1j * np.pi * fft.position[:half] / half)
-    fft["split_real"][:half], fft["split_imag"][:half] = split.real, split.imag
+    fft.split_real[:half], fft.split_imag[:half] = split.real, split.imag
 
 
 @realtime
-def power_spectrum(fft: State, samples: Samples, window: Samples, power: Samples) -> None:
+def power_spectrum(fft: Fft, samples: Samples, window: Samples, power: Samples) -> None:
     """Fill `power` with the lowest bins (at most half the size) of `samples` times `window`, padded with zeros."""
     _pack(fft, samples, window)
     real, imag, spare_real, spare_imag = fft.real[:], fft.imag[:], fft.spare_real[:], fft.spare_imag[:]
@@ -68,7 +69,7 @@ def power_spectrum(fft: State, samples: Samples, window: Samples, power: Samples
 
 
 @realtime
-def _pack(fft: State, samples: Samples, window: Samples) -> None:
+def _pack(fft: Fft, samples: Samples, window: Samples) -> None:
     filled = window.size // 2
     for n in range(filled):
         fft.real[n], fft.imag[n] = samples[2 * n] * window[2 * n], samples[2 * n + 1] * window[2 * n + 1]
@@ -105,18 +106,18 @@ def _unpack(real: Samples, imag: Samples, cos: Samples, sin: Samples, power: Sam
     for n in range(real.size):
         here, mirror = _at(real, imag, n), _at(real, imag, real.size - 1 - n).conjugate()
         twice = (here + mirror) + (here - mirror) * _at(cos, sin, n)
-        power[n] = float32(0.25) * (twice.real * twice.real + twice.imag * twice.imag)
+        power[n] = Float32(0.25) * (twice.real * twice.real + twice.imag * twice.imag)
 
 
 @realtime
 def _at(real: Samples, imag: Samples, n: int) -> complex:
     """An unsigned index spares the test for a negative one."""
-    return complex(real[uint64(n)], imag[uint64(n)])
+    return complex(real[UInt64(n)], imag[UInt64(n)])
 
 
 @realtime
 def _put(real: Samples, imag: Samples, n: int, value: complex) -> None:
-    real[uint64(n)], imag[uint64(n)] = value.real, value.imag
+    real[UInt64(n)], imag[UInt64(n)] = value.real, value.imag
 
 
 @realtime

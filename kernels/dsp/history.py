@@ -5,18 +5,20 @@ Every sample is stored twice, one ring apart, so that any stretch of the past is
 
 from __future__ import annotations
 
-from numpy import float32, int64
-
-from rtsynth.kernels.base import Samples, State, realtime, record, view
+from rtsynth.kernels.base import realtime, view
 from rtsynth.kernels.dsp.vectors import copy
+from rtsynth.kernels.records import Array, Float32, Int64, Record, Samples, sized
 
 LENGTH = 8192  # holds the longest window; a multiple of the hop, so that a hop never straddles the wrap
 
-HISTORY = record(samples=(float32, 2 * LENGTH), newest=int64)
+
+class History(Record):
+    samples: Array[Float32] = sized(2 * LENGTH)
+    newest: Int64
 
 
 @realtime
-def append(history: State, hop: Samples) -> None:
+def append(history: History, hop: Samples) -> None:
     """Add one hop, given newest first."""
     history.newest = (history.newest - hop.size) % LENGTH
     copy(hop, history.samples[history.newest :])
@@ -24,6 +26,6 @@ def append(history: State, hop: Samples) -> None:
 
 
 @view
-def past(history: State) -> Samples:
+def past(history: History) -> Samples:
     """Element n is the sample n steps ago."""
     return history.samples[history.newest : history.newest + LENGTH]

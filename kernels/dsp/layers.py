@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from numpy import float32
-
-from rtsynth.kernels.base import Samples, realtime
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.records import Float32, Samples
 
 TOGETHER = 8  # units summed in one loop, which then loads each input once for all of them
 
@@ -15,7 +14,7 @@ def dense(weights: Samples, bias: Samples, inputs: Samples, outputs: Samples) ->
     for group in range(outputs.size // TOGETHER):
         at = group * TOGETHER
         rows, out = weights[at:], outputs[at:]
-        a = b = c = d = e = f = g = h = float32(0.0)
+        a = b = c = d = e = f = g = h = Float32(0.0)
         for n in range(inputs.size):
             x = inputs[n]
             a, b, c, d = a + rows[0, n] * x, b + rows[1, n] * x, c + rows[2, n] * x, d + rows[3, n] * x
@@ -32,7 +31,7 @@ def dense_rows(weights: Samples, bias: Samples, inputs: Samples, outputs: Sample
         for pair in range(len(inputs) // 2):
             one, other = 2 * pair, 2 * pair + 1
             xs, ys, out, other_out = inputs[one], inputs[other], outputs[one][at:], outputs[other][at:]
-            a = b = c = d = e = f = g = h = float32(0.0)
+            a = b = c = d = e = f = g = h = Float32(0.0)
             for n in range(xs.size):
                 x, y = xs[n], ys[n]
                 a, b, c, d = a + rows[0, n] * x, b + rows[1, n] * x, c + rows[2, n] * x, d + rows[3, n] * x
@@ -49,12 +48,12 @@ def dense_rows(weights: Samples, bias: Samples, inputs: Samples, outputs: Sample
 @realtime
 def _rectify(bias: Samples, sums: Samples) -> None:
     for unit in range(sums.size):
-        sums[unit] = max(sums[unit] + bias[unit], float32(0.0))
+        sums[unit] = max(sums[unit] + bias[unit], Float32(0.0))
 
 
 @realtime
 def dot(weights: Samples, inputs: Samples) -> float:
-    total = float32(0.0)
+    total = Float32(0.0)
     for n in range(inputs.size):
         total += weights[n] * inputs[n]
     return total

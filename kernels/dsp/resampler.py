@@ -5,25 +5,25 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, int64
 
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp.vectors import copy
+from rtsynth.kernels.records import Array, Float32, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP, MAX_HOP
 
 ZERO_CROSSINGS = 6  # each side of the sinc: 0.13 ms of delay at 48 kHz, 0.75 ms at 8 kHz
 KAISER_BETA = 6.0  # images and aliases about 60 dB down
 _MAX_TAPS = 2 * ZERO_CROSSINGS * MAX_HOP // HOP
 
-RESAMPLER = record(
-    weights=(float32, (HOP, _MAX_TAPS)),
-    line=(float32, _MAX_TAPS + MAX_HOP),  # the end of the last hop, then this one
-    first=(int64, HOP),
-    taps=int64,
-)
+
+class Resampler(Record):
+    weights: Array[Array[Float32]] = sized(HOP, _MAX_TAPS)
+    line: Array[Float32] = sized(_MAX_TAPS + MAX_HOP)  # the end of the last hop, then this one
+    first: Array[Int64] = sized(HOP)
+    taps: Int64
 
 
-def prepare(resampler: State, hop_samples: int) -> None:
+def prepare(resampler: Resampler, hop_samples: int) -> None:
     stretch = max(1.0, hop_samples / HOP)
     reach = math.ceil(ZERO_CROSSINGS * stretch)
     ends = np.arange(1, HOP + 1) * hop_samples / HOP  # where each output falls, in input samples
@@ -35,7 +35,7 @@ def prepare(resampler: State, hop_samples: int) -> None:
 
 
 @realtime
-def resample(resampler: State, hop: Samples, resampled: Samples) -> None:
+def resample(resampler: Resampler, hop: Samples, resampled: Samples) -> None:
     if hop.size == HOP:
         copy(hop, resampled)
         return
@@ -43,7 +43,7 @@ def resample(resampler: State, hop: Samples, resampled: Samples) -> None:
     copy(hop, resampler.line[taps:])
     for n in range(HOP):
         near = resampler.line[resampler.first[n] :]
-        total = float32(0.0)
+        total = Float32(0.0)
         for tap in range(taps):
             total += near[tap] * resampler.weights[n, tap]
         resampled[n] = total

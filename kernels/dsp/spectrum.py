@@ -5,39 +5,41 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, float64, int64, uint16, uint32
+from numpy import uint16
 
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record
+from rtsynth.kernels.base import TINY, realtime
 from rtsynth.kernels.dsp import fft
-from rtsynth.kernels.dsp.fft import FFT, MAX_SIZE, power_spectrum
+from rtsynth.kernels.dsp.fft import MAX_SIZE, Fft, power_spectrum
 from rtsynth.kernels.dsp.vectors import energy, largest
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, UInt32, sized
 
 MAX_PEAKS = 96
 MOST_SUMMITS = MAX_SIZE // 4  # every other bin
 PROTRUSION = 1.1  # times the mean of the valleys beside it; little, as two periods barely part the partials
 FAINTEST = 0.02  # times the strongest peak: a Hamming window's side lobes lie just below
 
-SPECTRUM = record(
-    window=(float32, MAX_SIZE),
-    magnitude=(float32, MAX_SIZE // 2),  # a steady partial peaks at its amplitude
-    peak_hz=(float32, MAX_PEAKS),  # rising
-    peak_amplitude=(float32, MAX_PEAKS),
-    summits=(uint16, MOST_SUMMITS),  # bins
-    is_summit=(uint32, MAX_SIZE // 2),  # as wide as a magnitude, so that a comparison is stored as it comes
-    fft=FFT,
-    peaks=int64,
-    most_peaks=int64,
-    length=int64,
-    bins=int64,
-    bin_hz=float64,
-    strongest=float64,
-    power=float64,  # the sum of the squared amplitudes of all that the spectrum holds
-    bandwidth=float64,  # in bins: how widely the window spreads one partial's power
-)
+
+class Spectrum(Record):
+    window: Array[Float32] = sized(MAX_SIZE)
+    magnitude: Array[Float32] = sized(MAX_SIZE // 2)  # a steady partial peaks at its amplitude
+    peak_hz: Array[Float32] = sized(MAX_PEAKS)  # rising
+    peak_amplitude: Array[Float32] = sized(MAX_PEAKS)
+    summits: Array[uint16] = sized(MOST_SUMMITS)  # bins
+    # As wide as a magnitude, so that a comparison is stored as it comes.
+    is_summit: Array[UInt32] = sized(MAX_SIZE // 2)
+    fft: Fft
+    peaks: Int64
+    most_peaks: Int64
+    length: Int64
+    bins: Int64
+    bin_hz: Float64
+    strongest: Float64
+    power: Float64  # the sum of the squared amplitudes of all that the spectrum holds
+    bandwidth: Float64  # in bins: how widely the window spreads one partial's power
 
 
 def prepare(
-    spectrum: State, window: np.ndarray, rate_hz: float, top_hz: float, padding: float, most_peaks: int = MAX_PEAKS
+    spectrum: Spectrum, window: np.ndarray, rate_hz: float, top_hz: float, padding: float, most_peaks: int = MAX_PEAKS
 ) -> None:
     """`window` has an even length; the FFT is at least `padding` times as long, where it can be."""
     size = min(MAX_SIZE, 1 << math.ceil(math.log2(padding * window.size)))
@@ -57,13 +59,13 @@ def leaning_window(samples: float, peak: float, pedestal: float = 0.0) -> np.nda
 
 
 @realtime
-def measure(spectrum: State, samples: Samples) -> None:
+def measure(spectrum: Spectrum, samples: Samples) -> None:
     measure_magnitudes(spectrum, samples)
     pick_peaks(spectrum, spectrum.magnitude[: spectrum.bins], spectrum.strongest)
 
 
 @realtime
-def measure_magnitudes(spectrum: State, samples: Samples) -> None:
+def measure_magnitudes(spectrum: Spectrum, samples: Samples) -> None:
     magnitude = spectrum.magnitude[: spectrum.bins]
     power_spectrum(spectrum.fft, samples, spectrum.window[: spectrum.length], magnitude)
     for k in range(magnitude.size):
@@ -73,13 +75,13 @@ def measure_magnitudes(spectrum: State, samples: Samples) -> None:
 
 
 @realtime
-def pick_peaks(spectrum: State, magnitude: Samples, strongest: float) -> None:
+def pick_peaks(spectrum: Spectrum, magnitude: Samples, strongest: float) -> None:
     """Keep the lowest summits that stand out."""
     spectrum.peaks = 0
     for index in range(find_summits(spectrum, magnitude, FAINTEST * strongest)):
         if spectrum.peaks == spectrum.most_peaks:
             return
-        summit = int64(spectrum.summits[index])
+        summit = Int64(spectrum.summits[index])
         if _protrudes(magnitude, summit):
             offset, amplitude = vertex(magnitude[summit - 1], magnitude[summit], magnitude[summit + 1])
             spectrum.peak_hz[spectrum.peaks] = (summit + offset) * spectrum.bin_hz
@@ -88,12 +90,12 @@ def pick_peaks(spectrum: State, magnitude: Samples, strongest: float) -> None:
 
 
 @realtime
-def find_summits(spectrum: State, magnitude: Samples, least: float) -> int:
+def find_summits(spectrum: Spectrum, magnitude: Samples, least: float) -> int:
     """List in `spectrum.summits` the bins above `least` and their neighbours, and return how many there are.
 
     Nothing here branches on the spectrum, whose ups and downs no processor can predict.
     """
-    inner, floor, count = magnitude.size - 2, float32(least), np.uint64(0)
+    inner, floor, count = magnitude.size - 2, Float32(least), np.uint64(0)
     for k in range(inner):
         top = magnitude[k + 1]
         spectrum.is_summit[k] = (top > floor) & (top > magnitude[k]) & (top >= magnitude[k + 2])
@@ -102,15 +104,15 @@ def find_summits(spectrum: State, magnitude: Samples, least: float) -> int:
         lower, upper = spectrum.is_summit[2 * pair], spectrum.is_summit[2 * pair + 1]
         spectrum.summits[count] = 2 * pair + 1 + upper
         count += lower | upper
-    return int64(count)
+    return Int64(count)
 
 
 @realtime
 def vertex(below: float, top: float, above: float) -> tuple[float, float]:
     """Of the parabola through a summit and its neighbours: how many bins above the summit it lies, and its height."""
-    rise = np.maximum(top - below, float32(TINY))  # kept apart, or a flat top's sum could round to 0
-    offset = float32(0.5) * (above - below) / (rise + (top - above))
-    return offset, top - float32(0.25) * (below - above) * offset
+    rise = np.maximum(top - below, Float32(TINY))  # kept apart, or a flat top's sum could round to 0
+    offset = Float32(0.5) * (above - below) / (rise + (top - above))
+    return offset, top - Float32(0.25) * (below - above) * offset
 
 
 @realtime

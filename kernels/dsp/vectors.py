@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from numpy import float32, int32
-
-from rtsynth.kernels.base import Samples, realtime
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.dsp.powers import bits_of, float_of
+from rtsynth.kernels.records import Float32, Int32, Samples
 
 _SQUARINGS = 6
 
@@ -23,7 +23,7 @@ def copy(source: Samples, target: Samples) -> None:
 
 @realtime
 def energy(samples: Samples) -> float:
-    total = float32(0.0)
+    total = Float32(0.0)
     for n in range(samples.size):
         total += samples[n] * samples[n]
     return total
@@ -32,10 +32,10 @@ def energy(samples: Samples) -> float:
 @realtime
 def largest(samples: Samples) -> float:
     """The largest magnitude. The bits of those sort as whole numbers do, and only that maximum vectorises."""
-    most = int32(0)
+    most = Int32(0)
     for n in range(samples.size):
-        most = max(most, float32(abs(samples[n])).view(int32))
-    return int32(most).view(float32)
+        most = max(most, bits_of(abs(samples[n])))
+    return float_of(most)
 
 
 @realtime
@@ -49,15 +49,15 @@ def ramp(samples: Samples, first: float, last: float) -> None:
     """Multiply by a gain that moves on from `first` and ends on `last`."""
     if first == last == 1.0:
         return
-    start, step = float32(first), float32((last - first) / samples.size)
+    start, step = Float32(first), Float32((last - first) / samples.size)
     for n in range(samples.size):
-        samples[n] *= start + step * float32(n + 1)
+        samples[n] *= start + step * Float32(n + 1)
 
 
 @realtime
 def exponential(value: float) -> float:
     """Nearly e ** value for a few units either way, by repeated squaring, which vectorises."""
-    power = float32(1.0) + value * float32(1 / 2**_SQUARINGS)
+    power = Float32(1.0) + value * Float32(1 / 2**_SQUARINGS)
     for _ in range(_SQUARINGS):
         power *= power
     return power

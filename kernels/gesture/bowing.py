@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import math
 
-from numpy import bool_, float64, int64
-
-from rtsynth.kernels.base import State, realtime, record, smoothing_step
+from rtsynth.kernels.base import realtime, smoothing_step
 from rtsynth.kernels.dsp.powers import between
+from rtsynth.kernels.records import Bool, Float64, Int64, Record
 from rtsynth.kernels.sizes import HOP_RATE_HZ
+from rtsynth.kernels.synthesis.intonation import Intonation
 
 LEVEL_MS, ROOM_LEVEL_MS = 3.0, 18.0  # in a room, the last note beats with this one
 SWELL_HZ, DAMPING = 2.8, 1.15  # half the rate of a vibrato; less damping would overshoot, and more would lag a swell
@@ -49,33 +49,33 @@ _LEVEL_STEP, _ROOM_LEVEL_STEP, _VIBRATO_STEP, _BROKEN_STEP, _LEARNING_STEP, _UNL
 _SLOPE_STEP = smoothing_step(SLOPE_MS, HOP_RATE_HZ)
 _NOTHING = 1e-9  # decays stop here, short of denormals
 
-BOWING = record(
-    meant_db=float64,
-    slow_db=float64,  # the swells alone
-    slope_db_ms=float64,
-    stroke_hops=int64,  # since the last stroke, so 0 at one
-    dip_db=float64,  # before it
-    is_leaving=bool_,  # the level is far under the swell, as between two strokes or at a stop
-    level_db=float64,
-    lagging_db=float64,
-    speed=float64,  # of `slow_db`
-    trust=float64,
-    reach_db=float64,
-    vibrato=float64,  # these two from 0 to 1
-    broken=float64,
-    in_step_db=float64,  # the ripple at the vibrato's crest...
-    ahead_db=float64,  # ...and a quarter of a cycle from it
-    note_hops=int64,
-    pace_hops=float64,  # the length of the last few notes
-    hurry=float64,  # from 0 in a held note to 1 in a run
-    crest_db=float64,
-    trough_db=float64,
-    is_tremolo=bool_,
-)
+
+class Bowing(Record):
+    meant_db: Float64
+    slow_db: Float64  # the swells alone
+    slope_db_ms: Float64
+    stroke_hops: Int64  # since the last stroke, so 0 at one
+    dip_db: Float64  # before it
+    is_leaving: Bool  # the level is far under the swell, as between two strokes or at a stop
+    level_db: Float64
+    lagging_db: Float64
+    speed: Float64  # of `slow_db`
+    trust: Float64
+    reach_db: Float64
+    vibrato: Float64  # these two from 0 to 1
+    broken: Float64
+    in_step_db: Float64  # the ripple at the vibrato's crest...
+    ahead_db: Float64  # ...and a quarter of a cycle from it
+    note_hops: Int64
+    pace_hops: Float64  # the length of the last few notes
+    hurry: Float64  # from 0 in a held note to 1 in a run
+    crest_db: Float64
+    trough_db: Float64
+    is_tremolo: Bool
 
 
 @realtime
-def start(bowing: State, level_db: float, is_exact: bool) -> None:
+def start(bowing: Bowing, level_db: float, is_exact: bool) -> None:
     """A stroke out of silence; or a level that `is_exact`, and needs no reading."""
     bowing.level_db = bowing.lagging_db = bowing.slow_db = bowing.meant_db = level_db
     bowing.in_step_db = bowing.ahead_db = bowing.slope_db_ms = bowing.hurry = 0.0
@@ -84,7 +84,7 @@ def start(bowing: State, level_db: float, is_exact: bool) -> None:
 
 
 @realtime
-def follow(bowing: State, level_db: float, intonation: State, is_new: bool, misfit: float, room: float) -> None:
+def follow(bowing: Bowing, level_db: float, intonation: Intonation, is_new: bool, misfit: float, room: float) -> None:
     """Move on by a hop. `intonation` knows the vibrato, and `room` is from 0 to 1."""
     bowing.level_db += (_LEVEL_STEP + room * (_ROOM_LEVEL_STEP - _LEVEL_STEP)) * (level_db - bowing.level_db)
     bowing.lagging_db += _SLOPE_STEP * (bowing.level_db - bowing.lagging_db)
@@ -105,19 +105,19 @@ def follow(bowing: State, level_db: float, intonation: State, is_new: bool, misf
 
 
 @realtime
-def as_bowed_db(bowing: State, room: float) -> float:
+def as_bowed_db(bowing: Bowing, room: float) -> float:
     """For another bowed instrument, which also keeps each turn of the bow as it was."""
     return bowing.meant_db + bowing.broken * (1.0 - room) * (bowing.level_db - bowing.meant_db)
 
 
 @realtime
-def turning(bowing: State) -> float:
+def turning(bowing: Bowing) -> float:
     """How surely the bow is changing, from 0 to 1."""
     return between(bowing.crest_db - bowing.level_db, SCRATCHED_DIP_DB, ACCENT_DB)
 
 
 @realtime
-def _keep_pace(bowing: State, is_new: bool) -> None:
+def _keep_pace(bowing: Bowing, is_new: bool) -> None:
     if is_new and bowing.note_hops > BLIP_HOPS:
         bowing.pace_hops += PACE_STEP * (min(bowing.note_hops, 2 * HELD_HOPS) - bowing.pace_hops)
     bowing.note_hops = 0 if is_new else bowing.note_hops + 1
@@ -127,7 +127,7 @@ def _keep_pace(bowing: State, is_new: bool) -> None:
 
 
 @realtime
-def _unexplained_db(bowing: State, intonation: State, is_new: bool, room: float) -> float:
+def _unexplained_db(bowing: Bowing, intonation: Intonation, is_new: bool, room: float) -> float:
     """How far the level is from the swell, less the ripple that this note's vibrato has made so far."""
     if is_new:
         bowing.in_step_db = bowing.ahead_db = 0.0
@@ -146,7 +146,7 @@ def _unexplained_db(bowing: State, intonation: State, is_new: bool, room: float)
 
 
 @realtime
-def _swell(bowing: State, away_db: float) -> None:
+def _swell(bowing: Bowing, away_db: float) -> None:
     """A low-pass filter of second order, which a deep dip pulls no harder than a shallow one."""
     pull_db = min(max(away_db, -2.0 * bowing.reach_db), 2.0 * bowing.reach_db)
     bowing.speed += _SWELL_TURN * (pull_db - DAMPING * bowing.speed) + _NOTHING
@@ -154,7 +154,7 @@ def _swell(bowing: State, away_db: float) -> None:
 
 
 @realtime
-def _find_stroke(bowing: State, is_new: bool, room: float) -> None:
+def _find_stroke(bowing: Bowing, is_new: bool, room: float) -> None:
     bowing.stroke_hops += 1
     bowing.crest_db = max(bowing.crest_db - CREST_DB_S / HOP_RATE_HZ, bowing.level_db)
     dip_db, rise_db = bowing.crest_db - bowing.trough_db, bowing.level_db - bowing.trough_db
@@ -173,7 +173,7 @@ def _find_stroke(bowing: State, is_new: bool, room: float) -> None:
 
 
 @realtime
-def _begin_stroke(bowing: State, dip_db: float) -> None:
+def _begin_stroke(bowing: Bowing, dip_db: float) -> None:
     bowing.crest_db = bowing.trough_db = bowing.level_db
     bowing.slow_db, bowing.speed, bowing.trust = min(bowing.slow_db, bowing.level_db), 0.0, 1.0
     bowing.stroke_hops, bowing.dip_db, bowing.is_leaving = 0, dip_db, False

@@ -4,10 +4,10 @@ left. A wind is there at once and stops cleanly, so this runs ahead of the bow a
 
 from __future__ import annotations
 
-from numpy import float64
-
-from rtsynth.kernels.base import State, realtime, record, smoothing_step
+from rtsynth.kernels.base import realtime, smoothing_step
 from rtsynth.kernels.dsp.powers import between
+from rtsynth.kernels.gesture.bowing import Bowing
+from rtsynth.kernels.records import Float64, Record
 from rtsynth.kernels.sizes import HOP_RATE_HZ, TABLE_LEVELS_DB
 
 LEAD_MS = 70.0  # a rising stroke is played at the level that it would reach by then...
@@ -23,15 +23,20 @@ _LIFT_STEP, _SETTLING_STEP, _USUAL_STEP, _STOP_STEP, _RESUMING_STEP = (
 )
 _NOTHING = 1e-9  # decays stop here, short of denormals
 
-BREATH = record(meant_db=float64, lift_db=float64, stop_db=float64, usual_db=float64)
+
+class Breath(Record):
+    meant_db: Float64
+    lift_db: Float64
+    stop_db: Float64
+    usual_db: Float64
 
 
-def prepare(breath: State) -> None:
-    breath["usual_db"] = TABLE_LEVELS_DB[1]
+def prepare(breath: Breath) -> None:
+    breath.usual_db = TABLE_LEVELS_DB[1]
 
 
 @realtime
-def blow(breath: State, bowing: State) -> float:
+def blow(breath: Breath, bowing: Bowing) -> float:
     """The level for this hop of `bowing`."""
     if bowing.stroke_hops > EXPECTED_HOPS and not bowing.is_leaving:
         breath.usual_db += _USUAL_STEP * (bowing.slow_db - breath.usual_db)
@@ -46,12 +51,12 @@ def blow(breath: State, bowing: State) -> float:
 
 
 @realtime
-def _step(bowing: State, grows: bool, growing: float, shrinking: float) -> float:
+def _step(bowing: Bowing, grows: bool, growing: float, shrinking: float) -> float:
     return 1.0 if bowing.stroke_hops == 0 else growing if grows else shrinking
 
 
 @realtime
-def _lift_db(bowing: State) -> float:
+def _lift_db(bowing: Bowing) -> float:
     expected_db = RETURN_SHARE * bowing.dip_db * (1.0 - between(bowing.stroke_hops, 0.0, EXPECTED_HOPS))
     rising_db = LEAD_MS * bowing.slope_db_ms * (1.0 - between(bowing.stroke_hops, EXPECTED_HOPS, LIFTED_HOPS))
     return min(max(expected_db, rising_db), MOST_LIFT_DB)

@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from numpy import float64, int64
-
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record, smoothing_step
+from rtsynth.kernels.base import TINY, realtime, smoothing_step
 from rtsynth.kernels.controls import ARTICULATION, ATTACK_MS, DYNAMICS, RELEASE_MS
-from rtsynth.kernels.manner import AS_PLAYED, PLUCKED
+from rtsynth.kernels.manner import AS_PLAYED, PLUCKED, Manner
+from rtsynth.kernels.records import Float64, Int64, Record, Samples
 from rtsynth.kernels.sizes import A4_HZ, A4_NOTE, HOP_RATE_HZ, TABLE_LOWEST_NOTE, TABLE_NOTES
 
 PLUCKING_HOPS = round(0.07 * HOP_RATE_HZ)  # a pluck takes its strength from this much of the stroke
@@ -23,16 +22,16 @@ _SETTLING_STEP, _PROMPT_STEP = (smoothing_step(ms, HOP_RATE_HZ) for ms in (SETTL
 _NEPERS_IN_60_DB = math.log(1000.0)
 _FIRST_ROW = A4_NOTE - 12.0 * math.log2(A4_HZ) - TABLE_LOWEST_NOTE + 0.5
 
-ENVELOPE = record(
-    level=float64,  # RMS
-    opened=float64,  # the attack's progress, from 0 to 1
-    strength=float64,  # of the pluck, as an RMS
-    damped=float64,  # how far its fundamental has decayed, in nepers
-    prompt=float64,  # what is left of its first decay
-    hops=int64,  # since it was struck
-    centre=float64,  # of its pitch, in octaves
-    centre_hops=int64,
-)
+
+class Envelope(Record):
+    level: Float64  # RMS
+    opened: Float64  # the attack's progress, from 0 to 1
+    strength: Float64  # of the pluck, as an RMS
+    damped: Float64  # how far its fundamental has decayed, in nepers
+    prompt: Float64  # what is left of its first decay
+    hops: Int64  # since it was struck
+    centre: Float64  # of its pitch, in octaves
+    centre_hops: Int64
 
 
 class Way(NamedTuple):
@@ -46,17 +45,17 @@ class Way(NamedTuple):
 
 
 @realtime
-def way_of(manner: State, control: Samples) -> Way:
-    share = float64(control[ARTICULATION]) if manner.kind != AS_PLAYED else 0.0
+def way_of(manner: Manner, control: Samples) -> Way:
+    share = Float64(control[ARTICULATION]) if manner.kind != AS_PLAYED else 0.0
     attack_ms = max(share * manner.attack_ms, control[ATTACK_MS], _HOP_MS)
     release_ms = max(share * manner.release_ms, control[RELEASE_MS])
     kept = math.exp(-_NEPERS_IN_60_DB * _HOP_MS / release_ms) if release_ms > _HOP_MS else 0.0
     evenness = 1.0 - control[DYNAMICS] * (1.0 - share * manner.evenness)
-    return Way(int64(manner.kind) if share else AS_PLAYED, share, _HOP_MS / attack_ms, kept, evenness)
+    return Way(Int64(manner.kind) if share else AS_PLAYED, share, _HOP_MS / attack_ms, kept, evenness)
 
 
 @realtime
-def strike(envelope: State, gain: float) -> None:
+def strike(envelope: Envelope, gain: float) -> None:
     """Begin an attack from this gain, which is that of an arc: quick at first, and level as it arrives."""
     envelope.opened = 1.0 - math.sqrt(1.0 - min(gain, 1.0))
     envelope.strength, envelope.damped, envelope.prompt = 0.0, 0.0, PROMPT_GAIN
@@ -64,7 +63,7 @@ def strike(envelope: State, gain: float) -> None:
 
 
 @realtime
-def plucked(envelope: State, level: float, is_held: bool) -> float:
+def plucked(envelope: Envelope, level: float, is_held: bool) -> float:
     """The level of a string that the first hops of `level` have plucked."""
     if envelope.hops < PLUCKING_HOPS and level > envelope.strength:
         old_share, envelope.strength = envelope.strength / level, level  # what the bow adds is plucked only now
@@ -76,7 +75,7 @@ def plucked(envelope: State, level: float, is_held: bool) -> float:
 
 
 @realtime
-def centred(envelope: State, pitch: float, is_new: bool) -> float:
+def centred(envelope: Envelope, pitch: float, is_new: bool) -> float:
     """`pitch`, which is taken into the note's centre."""
     envelope.centre_hops = 1 if is_new else min(envelope.centre_hops + 1, CENTRE_HOPS)
     envelope.centre += (pitch - envelope.centre) / envelope.centre_hops
@@ -84,14 +83,14 @@ def centred(envelope: State, pitch: float, is_new: bool) -> float:
 
 
 @realtime
-def settled(envelope: State, pitch: float) -> float:
+def settled(envelope: Envelope, pitch: float) -> float:
     """The next pitch of a note that rings on, which must not stay where a vibrato or a lifting finger left it."""
     away = envelope.centre - pitch
     return pitch + _SETTLING_STEP * away if abs(away) < FURTHEST_OCTAVES else pitch
 
 
 @realtime
-def follow(envelope: State, level: float, pitch: float, manner: State, way: Way) -> None:
+def follow(envelope: Envelope, level: float, pitch: float, manner: Manner, way: Way) -> None:
     """Move on by a hop toward `level`, no sooner than the attack and the release allow. `pitch` is in octaves."""
     envelope.hops, envelope.opened = envelope.hops + 1, min(envelope.opened + way.opening, 1.0)
     decay = 0.0
@@ -103,5 +102,5 @@ def follow(envelope: State, level: float, pitch: float, manner: State, way: Way)
 
 
 @realtime
-def share_of(envelope: State, level: float) -> float:
+def share_of(envelope: Envelope, level: float) -> float:
     return envelope.level / (level + TINY)

@@ -7,13 +7,12 @@ from __future__ import annotations
 
 import math
 
-from numpy import bool_, float64, int64
-
-from rtsynth.kernels.base import State, realtime, record, smoothing_step
+from rtsynth.kernels.base import realtime, smoothing_step
 from rtsynth.kernels.dsp.powers import between
+from rtsynth.kernels.records import Bool, Float64, Int64, Record
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 from rtsynth.kernels.synthesis import intonation
-from rtsynth.kernels.synthesis.intonation import INTONATION, intone
+from rtsynth.kernels.synthesis.intonation import Intonation, intone
 
 # Echoes pull the pitch about at 15 to 100 Hz. The filter passes a vibrato whole, and a step waits only for its end.
 WARBLE_HZ, WARBLE_DAMPING, WIDEST_WARBLE = 12.0, 1.3, 30 / 1200
@@ -36,29 +35,29 @@ _SPEED_STEP, _ORIGIN_STEP, _DOUBT_STEP, _BELIEF_STEP = (
 )
 _NOTHING = 1e-12  # decays stop here, short of denormals
 
-FINGERING = record(
-    pitch=float64,
-    doubt=float64,  # from 0 to 1
-    has_stepped=bool_,  # at this hop, to a note that the tracker has slurred from the last
-    intonation=INTONATION,
-    doubted_hops=int64,
-    smooth=float64,
-    smooth_speed=float64,
-    lagging=float64,
-    origin=float64,
-    top_speed=float64,
-    move_hops=int64,
-)
+
+class Fingering(Record):
+    pitch: Float64
+    doubt: Float64  # from 0 to 1
+    has_stepped: Bool  # at this hop, to a note that the tracker has slurred from the last
+    intonation: Intonation
+    doubted_hops: Int64
+    smooth: Float64
+    smooth_speed: Float64
+    lagging: Float64
+    origin: Float64
+    top_speed: Float64
+    move_hops: Int64
 
 
 @realtime
-def start(fingering: State, pitch: float) -> None:
+def start(fingering: Fingering, pitch: float) -> None:
     intonation.start(fingering.intonation, pitch)
     fingering.pitch, fingering.doubt, fingering.doubted_hops = pitch, 0.0, DOUBTED_HOPS
 
 
 @realtime
-def follow(fingering: State, pitch: float, is_new: bool, sureness: float, blur: float, room: float) -> None:
+def follow(fingering: Fingering, pitch: float, is_new: bool, sureness: float, blur: float, room: float) -> None:
     """`sureness` is the judge's, or 0 where there is none. `blur` is the misfit at a change of bow, and else 0."""
     if is_new:
         _leap(fingering, pitch, (1.0 - room) * blur if sureness else 0.0)
@@ -73,7 +72,7 @@ def follow(fingering: State, pitch: float, is_new: bool, sureness: float, blur: 
 
 
 @realtime
-def _leap(fingering: State, pitch: float, blur: float) -> None:
+def _leap(fingering: Fingering, pitch: float, blur: float) -> None:
     if abs(pitch - fingering.pitch) > FAR:
         fingering.doubt, fingering.doubted_hops = between(blur, 0.0, BLURRED_MISFIT), DOUBTED_HOPS
     fingering.smooth = fingering.lagging = fingering.origin = pitch
@@ -81,7 +80,7 @@ def _leap(fingering: State, pitch: float, blur: float) -> None:
 
 
 @realtime
-def _without_warble(fingering: State, pitch: float) -> float:
+def _without_warble(fingering: Fingering, pitch: float) -> float:
     pull = pitch - fingering.smooth - WARBLE_DAMPING * fingering.smooth_speed
     fingering.smooth_speed += _WARBLE_TURN * pull + _NOTHING**2
     smooth = fingering.smooth + _WARBLE_TURN * fingering.smooth_speed
@@ -90,7 +89,7 @@ def _without_warble(fingering: State, pitch: float) -> float:
 
 
 @realtime
-def _find_step(fingering: State) -> None:
+def _find_step(fingering: Fingering) -> None:
     fingering.lagging += _SPEED_STEP * (fingering.pitch - fingering.lagging)
     speed, fingering.has_stepped = abs(fingering.pitch - fingering.lagging), False
     if speed > MOVING:

@@ -6,20 +6,20 @@ Each part plays in a lane. A note that rings on keeps its lane, and the part goe
 from __future__ import annotations
 
 import numpy as np
-from numpy import bool_, float64, int64
 
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.controls import ATTACK_MS, GLIDE_MS
 from rtsynth.kernels.dsp.powers import between, decibels, gain_of
-from rtsynth.kernels.frame import note_count
+from rtsynth.kernels.frame import Frame, note_count
 from rtsynth.kernels.gesture import bowing, breath, envelope, fingering, room
-from rtsynth.kernels.gesture.bowing import BOWING, as_bowed_db
-from rtsynth.kernels.gesture.breath import BREATH, blow
-from rtsynth.kernels.gesture.envelope import ENVELOPE, PLUCKING_HOPS, Way, way_of
-from rtsynth.kernels.gesture.fingering import FINGERING
-from rtsynth.kernels.gesture.room import ROOM, tail_gain
-from rtsynth.kernels.manner import AS_PLAYED, BLOWN, BOWED, PLUCKED
-from rtsynth.kernels.parts import BY_TIMING, LANES, PART, PARTS, RESTRUCK, UNHEARD, copy_part
+from rtsynth.kernels.gesture.bowing import Bowing, as_bowed_db
+from rtsynth.kernels.gesture.breath import Breath, blow
+from rtsynth.kernels.gesture.envelope import PLUCKING_HOPS, Envelope, Way, way_of
+from rtsynth.kernels.gesture.fingering import Fingering
+from rtsynth.kernels.gesture.room import Room, tail_gain
+from rtsynth.kernels.manner import AS_PLAYED, BLOWN, BOWED, PLUCKED, Manner
+from rtsynth.kernels.parts import BY_TIMING, LANES, PARTS, RESTRUCK, UNHEARD, Part, copy_part
+from rtsynth.kernels.records import Array, Bool, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import CROSS_FADE_HOPS, HOP_RATE_HZ, TABLE_LEVELS_DB
 
 DOUBT_DB = 26.0  # a pitch that the judge doubts is this much softer
@@ -29,43 +29,47 @@ LET_GO_GAIN = 0.25  # under its lane by this much, the bow no longer moves the p
 SILENCING_ATTACK_MS = 50.0  # an attack this slow has no scratch before it
 UNDAMPING = 0.9  # what a hop leaves of a pluck's dullness, once the preset no longer plucks
 
-PLAYING = record(  # one part's
-    bowing=BOWING,
-    fingering=FINGERING,
-    breath=BREATH,
-    note_db=float64,  # the level of the note, through its dips and its stop
-    note=int64,
-    lane=int64,
-    sounded=bool_,
-)
-GESTURE = record(
-    lanes=(PART, LANES),
-    envelopes=(ENVELOPE, LANES),
-    old_levels=(float64, LANES),  # what a cross-fade starts from
-    playing=(PLAYING, PARTS),
-    spares=(int64, LANES - PARTS),
-    room=ROOM,
-    scratch=float64,  # the gain of the noise that speaks for a stroke with no pitch
-    kind=int64,  # of the last hop's way
-    fade_hops=int64,
-)
+
+class Playing(Record):
+    """One part's."""
+
+    bowing: Bowing
+    fingering: Fingering
+    breath: Breath
+    note_db: Float64  # the level of the note, through its dips and its stop
+    note: Int64
+    lane: Int64
+    sounded: Bool
 
 
-def prepare(gesture: State) -> None:
-    room.prepare(gesture["room"])
-    breath.prepare(gesture["playing"]["breath"])
-    gesture["playing"]["lane"], gesture["spares"] = np.arange(PARTS), np.arange(PARTS, LANES)
+class Gesture(Record):
+    lanes: Array[Part] = sized(LANES)
+    envelopes: Array[Envelope] = sized(LANES)
+    old_levels: Array[Float64] = sized(LANES)  # what a cross-fade starts from
+    playing: Array[Playing] = sized(PARTS)
+    spares: Array[Int64] = sized(LANES - PARTS)
+    room: Room
+    scratch: Float64  # the gain of the noise that speaks for a stroke with no pitch
+    kind: Int64  # of the last hop's way
+    fade_hops: Int64
+
+
+def prepare(gesture: Gesture) -> None:
+    room.prepare(gesture.room)
+    for playing in gesture.playing:
+        breath.prepare(playing.breath)
+    gesture.playing["lane"], gesture.spares[:] = np.arange(PARTS), np.arange(PARTS, LANES)
 
 
 @realtime
-def start_pitched(frame: State, manner: State, control: Samples) -> None:
+def start_pitched(frame: Frame, manner: Manner, control: Samples) -> None:
     """Where hindsight knows the note that a stroke will become, a preset with a manner plays that from the start."""
     if frame.foreseen_hz and not note_count(frame) and way_of(manner, control).kind != AS_PLAYED:
         frame.f0_hz[0], frame.level[0], frame.note[0] = frame.foreseen_hz, frame.stroke, frame.note[0] + 1
 
 
 @realtime
-def articulate(gesture: State, parts: State, frame: State, manner: State, control: Samples) -> None:
+def articulate(gesture: Gesture, parts: Array[Part], frame: Frame, manner: Manner, control: Samples) -> None:
     """Fill `lanes` and `scratch`."""
     way = way_of(manner, control)
     room.listen(gesture.room, frame)
@@ -85,14 +89,14 @@ def articulate(gesture: State, parts: State, frame: State, manner: State, contro
 
 
 @realtime
-def damp(gesture: State) -> None:
+def damp(gesture: Gesture) -> None:
     """End all that only rings on."""
     for lane in range(LANES):
         gesture.envelopes[lane].level = 0.0
 
 
 @realtime
-def _change_way(gesture: State, way: Way) -> None:
+def _change_way(gesture: Gesture, way: Way) -> None:
     """From a pluck that has died to a wind at full level, say, a note fades as its timbre does."""
     gesture.fade_hops = max(gesture.fade_hops - 1, 0)
     if way.kind != gesture.kind:
@@ -103,7 +107,9 @@ def _change_way(gesture: State, way: Way) -> None:
 
 
 @realtime
-def _play(gesture: State, playing: State, part: State, frame: State, manner: State, way: Way, may_part: bool) -> None:
+def _play(
+    gesture: Gesture, playing: Playing, part: Part, frame: Frame, manner: Manner, way: Way, may_part: bool
+) -> None:
     """`may_part` lets a new note take another lane, from which it could not glide."""
     is_new, is_key, playing.note = part.note != playing.note, part.heard == UNHEARD, part.note
     is_stroke = _read(playing, part, frame, is_new, gesture.room)
@@ -127,7 +133,7 @@ def _play(gesture: State, playing: State, part: State, frame: State, manner: Sta
 
 
 @realtime
-def _read(playing: State, part: State, frame: State, is_new: bool, heard_in: State) -> bool:
+def _read(playing: Playing, part: Part, frame: Frame, is_new: bool, heard_in: Room) -> bool:
     """Whether a stroke begins. A key that sounds by itself has no body and no room, so all of it is meant."""
     is_key = part.heard == UNHEARD
     level_db = decibels(part.level) + (0.0 if is_key else heard_in.evenings[part.heard].db)
@@ -149,7 +155,7 @@ def _read(playing: State, part: State, frame: State, is_new: bool, heard_in: Sta
 
 
 @realtime
-def _level(playing: State, part: State, way: Way, heard_in: State) -> float:
+def _level(playing: Playing, part: Part, way: Way, heard_in: Room) -> float:
     """The RMS that a held note would have."""
     level, even_db = part.level, TABLE_LEVELS_DB[1] - playing.note_db
     if way.kind != AS_PLAYED:
@@ -165,7 +171,7 @@ def _level(playing: State, part: State, way: Way, heard_in: State) -> float:
 
 
 @realtime
-def _strike(gesture: State, playing: State, level: float, manner: State, way: Way, may_part: bool) -> bool:
+def _strike(gesture: Gesture, playing: Playing, level: float, manner: Manner, way: Way, may_part: bool) -> bool:
     """False if the last stroke has only just begun: it was a blip, or this is its own pitch or level arriving."""
     shape = gesture.envelopes[playing.lane]
     if playing.sounded and shape.hops < PLUCKING_HOPS and way.kind == PLUCKED:
@@ -181,7 +187,7 @@ def _strike(gesture: State, playing: State, level: float, manner: State, way: Wa
 
 
 @realtime
-def _change_lane(gesture: State, playing: State) -> None:
+def _change_lane(gesture: Gesture, playing: Playing) -> None:
     """For the quietest spare."""
     best = 0
     for index in range(LANES - PARTS):
@@ -193,7 +199,7 @@ def _change_lane(gesture: State, playing: State) -> None:
 
 
 @realtime
-def _ring(gesture: State, index: int, manner: State, way: Way) -> None:
+def _ring(gesture: Gesture, index: int, manner: Manner, way: Way) -> None:
     shape, lane = gesture.envelopes[index], gesture.lanes[index]
     if lane.sounds:
         lane.pitch = envelope.settled(shape, lane.pitch)
@@ -203,7 +209,7 @@ def _ring(gesture: State, index: int, manner: State, way: Way) -> None:
 
 
 @realtime
-def _write_level(gesture: State, index: int, way: Way) -> None:
+def _write_level(gesture: Gesture, index: int, way: Way) -> None:
     shape, lane, old_level = gesture.envelopes[index], gesture.lanes[index], gesture.old_levels[index]
     fade = gesture.fade_hops / CROSS_FADE_HOPS if old_level else 0.0
     lane.level = shape.level + fade * (old_level - shape.level)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from numpy import float32, float64, int64
-
-from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
+from rtsynth.kernels.base import realtime, smoothing_step
 from rtsynth.kernels.dsp.powers import between, decibels, gain_of
-from rtsynth.kernels.frame import note_count
+from rtsynth.kernels.frame import Frame, note_count
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_VOICES
 
 # At a close microphone a note repeats cleanly once its start is over. In a room, the notes before it still blur it.
@@ -16,7 +15,7 @@ BLUR_MS, CLEARING_MS = 400.0, 1500.0  # of such moments. It clears slowly, since
 HELD_DB = 6.0  # further under the loudest than this, a note is ending, and blurs anywhere
 
 # Echoes swell and cancel each partial on its own, so the mean of their dB is far steadier than their sum.
-EVEN_PARTIALS, HIGHEST_HZ, FAINTEST_SHARE = 10, 7000.0, float32(10 ** (-50 / 20))
+EVEN_PARTIALS, HIGHEST_HZ, FAINTEST_SHARE = 10, 7000.0, Float32(10 ** (-50 / 20))
 USUAL_HOPS, EVENING_MS = HOP_RATE_HZ, 8.0
 
 LEVEL_MS, RECENT_MS = 15.0, 120.0  # longer than the beat of two notes; and than a fade between two echoes
@@ -36,28 +35,35 @@ _BLUR_STEP, _CLEARING_STEP, _EVENING_STEP, _LEVEL_STEP, _RECENT_STEP, _REST_STEP
 )
 _NOTHING = 1e-9  # decays stop here, short of denormals
 
-EVENING = record(db=float64, usual_db=float64, hops=int64)  # `db` takes the echoes' swelling out of a voice's level
-ROOM = record(
-    share=float64,  # from 0 at a close microphone to 1 in a hall
-    left=float64,  # how surely the bow has left the string, from 0 to 1
-    evenings=(EVENING, MAX_VOICES),
-    blur_db=float64,
-    level_db=float64,
-    recent_db=float64,
-    loudest_db=float64,
-    rest_db=float64,
-    notes=int64,
-    note_hops=int64,
-)
+
+class Evening(Record):
+    """`db` takes the echoes' swelling out of a voice's level."""
+
+    db: Float64
+    usual_db: Float64
+    hops: Int64
 
 
-def prepare(room: State) -> None:
+class Room(Record):
+    share: Float64  # from 0 at a close microphone to 1 in a hall
+    left: Float64  # how surely the bow has left the string, from 0 to 1
+    evenings: Array[Evening] = sized(MAX_VOICES)
+    blur_db: Float64
+    level_db: Float64
+    recent_db: Float64
+    loudest_db: Float64
+    rest_db: Float64
+    notes: Int64
+    note_hops: Int64
+
+
+def prepare(room: Room) -> None:
     room.blur_db, room.rest_db = DRY_DB - 2.0, SUREST_REST_DB
     room.level_db = room.recent_db = room.loudest_db = SILENT_DB
 
 
 @realtime
-def listen(room: State, frame: State) -> None:
+def listen(room: Room, frame: Frame) -> None:
     for voice in range(MAX_VOICES):
         _even_out(room.evenings[voice], frame.f0_hz[voice], frame.partials[voice], room.share)
     _follow_level(room, max(decibels(frame.input_level), SILENT_DB) + room.evenings[0].db)
@@ -74,13 +80,13 @@ def listen(room: State, frame: State) -> None:
 
 
 @realtime
-def tail_gain(room: State, least_share: float) -> float:
+def tail_gain(room: Room, least_share: float) -> float:
     """1 while the bow plays. A dry string's own decay is left alone, unless `least_share` says otherwise."""
     return gain_of(-CUT_DB * room.left * max(room.share, least_share))
 
 
 @realtime
-def _even_out(evening: State, f0_hz: float, partials: Samples, share: float) -> None:
+def _even_out(evening: Evening, f0_hz: float, partials: Samples, share: float) -> None:
     away_db, count, total_db = 0.0, min(int(HIGHEST_HZ / max(f0_hz, 1.0)) + 1, EVEN_PARTIALS), 0.0
     if share > 0.0 and f0_hz > 0.0 and partials[0] > 0.0:
         for k in range(count):
@@ -94,7 +100,7 @@ def _even_out(evening: State, f0_hz: float, partials: Samples, share: float) -> 
 
 
 @realtime
-def _follow_level(room: State, level_db: float) -> None:
+def _follow_level(room: Room, level_db: float) -> None:
     room.level_db = max(room.level_db + _LEVEL_STEP * (level_db - room.level_db), level_db - HELD_DB)
     room.recent_db = max(room.recent_db + _RECENT_STEP * (room.level_db - room.recent_db), room.level_db - HELD_DB)
     is_played = room.level_db >= room.recent_db or (0 < room.note_hops < YOUNG_HOPS and room.rest_db < PLAYED_REST_DB)

@@ -10,29 +10,33 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
-from numpy import float64, int64
 
-from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.records import Array, Float64, Int64, Record, sized
 
 _NANOSECOND_S = 1e-9
 _COUNTER = -1  # in place of a POSIX clock's number: Windows's performance counter
 
-# `reading` is a timespec, or a count and a zero. The function's address is data, so compiled code can be cached.
-CLOCK = record(function=int64, number=int64, unit_s=float64, reading=(int64, 2))
+
+class Clock(Record):
+    function: Int64  # its address is data, so that compiled code can be cached
+    number: Int64
+    unit_s: Float64
+    reading: Array[Int64] = sized(2)  # a timespec, or a count and a zero
 
 
-def prepare(clock: State) -> None:
+def prepare(clock: Clock) -> None:
     if sys.platform == "win32":
         system, rate_hz = ctypes.windll.kernel32, ctypes.c_int64()
         system.QueryPerformanceFrequency(ctypes.byref(rate_hz))
         function, clock.number, clock.unit_s = system.QueryPerformanceCounter, _COUNTER, 1 / rate_hz.value
     else:
         function, clock.number, clock.unit_s = ctypes.CDLL(None).clock_gettime, time.CLOCK_MONOTONIC, 1.0
-    clock.function = ctypes.cast(function, ctypes.c_void_p).value
+    clock.function = ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
 @realtime
-def now_s(clock: State) -> float:
+def now_s(clock: Clock) -> float:
     _read(clock.function, clock.number, clock.reading)
     return clock.reading[0] * clock.unit_s + clock.reading[1] * _NANOSECOND_S
 

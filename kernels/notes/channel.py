@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from numpy import bool_, float64, int64, uint8
-
-from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.notes.protocol import (
     BEND,
     BEND_CENTRE,
@@ -21,6 +19,7 @@ from rtsynth.kernels.notes.protocol import (
     PRESSURE,
     TOP,
 )
+from rtsynth.kernels.records import Array, Bool, Float64, Int64, Record, UInt8, sized
 
 BEND_S = 0.006  # with the next, keeps four voices within a MIDI cable's 3,125 bytes a second
 TONE_S = 0.019
@@ -28,19 +27,35 @@ SOFTEST_DB, LOUDEST_DB = -60.0, -6.0
 OUTBOX_CAPACITY = 64  # the set-up, and a new note in every voice
 _NOTHING = -1
 
-# A note's start and end carry the time when they happened, a little before they were certain.
-EVENT = record(time_s=float64, message=(uint8, 3), length=uint8)
-OUTBOX = record(events=(EVENT, OUTBOX_CAPACITY), count=int64)  # its reader empties it after every frame
-EXPRESSION = record(due_s=float64, sent=int64)
-CHANNEL = record(
-    bend=EXPRESSION,
-    brightness=EXPRESSION,
-    pressure=EXPRESSION,
-    heard_s=float64,
-    voice=int64,
-    key=int64,
-    sounds=bool_,
-)
+
+class Event(Record):
+    """A note's start and end carry the time when they happened, a little before they were certain."""
+
+    time_s: Float64
+    message: Array[UInt8] = sized(3)
+    length: UInt8
+
+
+class Outbox(Record):
+    """Its reader empties it after every frame."""
+
+    events: Array[Event] = sized(OUTBOX_CAPACITY)
+    count: Int64
+
+
+class Expression(Record):
+    due_s: Float64
+    sent: Int64
+
+
+class Channel(Record):
+    bend: Expression
+    brightness: Expression
+    pressure: Expression
+    heard_s: Float64
+    voice: Int64
+    key: Int64
+    sounds: Bool
 
 
 class Tone(NamedTuple):
@@ -53,10 +68,10 @@ class Tone(NamedTuple):
 
 
 @realtime
-def begin(channel: State, key: int, tone: Tone, velocity_db: float, outbox: State) -> None:
+def begin(channel: Channel, key: int, tone: Tone, velocity_db: float, outbox: Outbox) -> None:
     """Expression goes first, so that the note starts in tune."""
     end(channel, channel.heard_s, outbox)
-    channel.key, channel.sounds = _seven_bits(float64(key)), True
+    channel.key, channel.sounds = _seven_bits(Float64(key)), True
     channel.bend.due_s = channel.brightness.due_s = channel.pressure.due_s = -math.inf
     channel.bend.sent = channel.brightness.sent = channel.pressure.sent = _NOTHING
     express(channel, tone, outbox)
@@ -64,14 +79,14 @@ def begin(channel: State, key: int, tone: Tone, velocity_db: float, outbox: Stat
 
 
 @realtime
-def end(channel: State, time_s: float, outbox: State) -> None:
+def end(channel: Channel, time_s: float, outbox: Outbox) -> None:
     if channel.sounds:
         channel.sounds = False
         send(outbox, time_s, _status(channel, NOTE_OFF), channel.key, NEUTRAL)
 
 
 @realtime
-def express(channel: State, tone: Tone, outbox: State) -> None:
+def express(channel: Channel, tone: Tone, outbox: Outbox) -> None:
     channel.heard_s = time_s = tone.time_s
     bend = min(max(round(BEND_CENTRE * (1 + (tone.pitch - channel.key) / BEND_SEMITONES)), 0), 2 * BEND_CENTRE - 1)
     if _is_news(channel.bend, bend, time_s, BEND_S):
@@ -83,7 +98,7 @@ def express(channel: State, tone: Tone, outbox: State) -> None:
 
 
 @realtime
-def send(outbox: State, time_s: float, status: int, first: int, second: int) -> None:
+def send(outbox: Outbox, time_s: float, status: int, first: int, second: int) -> None:
     if outbox.count < OUTBOX_CAPACITY:
         event = outbox.events[outbox.count]
         event.time_s, event.length = time_s, 2 if second == _NOTHING else 3
@@ -92,7 +107,7 @@ def send(outbox: State, time_s: float, status: int, first: int, second: int) -> 
 
 
 @realtime
-def _is_news(expression: State, value: int, time_s: float, period_s: float) -> bool:
+def _is_news(expression: Expression, value: int, time_s: float, period_s: float) -> bool:
     if time_s < expression.due_s:
         return False
     before, expression.sent, expression.due_s = expression.sent, value, time_s + period_s
@@ -100,7 +115,7 @@ def _is_news(expression: State, value: int, time_s: float, period_s: float) -> b
 
 
 @realtime
-def _status(channel: State, kind: int) -> int:
+def _status(channel: Channel, kind: int) -> int:
     return kind | (MANAGER + 1 + channel.voice)
 
 

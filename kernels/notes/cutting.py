@@ -7,9 +7,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from numpy import bool_, float64, int64
-
-from rtsynth.kernels.base import Samples, State, realtime, record, view
+from rtsynth.kernels.base import realtime, view
+from rtsynth.kernels.records import Array, Bool, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 
 # Leaps
@@ -42,26 +41,27 @@ DEEP_DB = 15.0  # a dip that needs no such sign
 KEPT_HOPS = 2 * CYCLE_HOPS
 _TIME_S, _PITCH, _LEVEL_DB, _MISFIT = range(4)
 
-CUTTER = record(
-    moments=(float64, (4, 2 * KEPT_HOPS)),  # the note's, newest first, each stored twice so that any stretch is whole
-    newest=int64,
-    length=int64,
-    began_s=float64,  # when the note began, a little before that was certain
-    centre=float64,  # its pitch
-    first_pitch=float64,
-    sounded_s=float64,
-    rival_since_s=float64,  # another pitch, which may last long enough to replace the note
-    rival_first_pitch=float64,
-    rival_pitch=float64,
-    centre_hops=int64,
-    away_hops=int64,
-    holds=bool_,  # a note...
-    follows=bool_,  # ...and whether the last moment was part of it
-    corrects=bool_,  # the note before was only the way into this one
-    has_rival=bool_,
-    has_rested=bool_,
-    is_mending=bool_,
-)
+
+class Cutter(Record):
+    # The note's, newest first, each stored twice so that any stretch is whole.
+    moments: Array[Array[Float64]] = sized(4, 2 * KEPT_HOPS)
+    newest: Int64
+    length: Int64
+    began_s: Float64  # when the note began, a little before that was certain
+    centre: Float64  # its pitch
+    first_pitch: Float64
+    sounded_s: Float64
+    rival_since_s: Float64  # another pitch, which may last long enough to replace the note
+    rival_first_pitch: Float64
+    rival_pitch: Float64
+    centre_hops: Int64
+    away_hops: Int64
+    holds: Bool  # a note...
+    follows: Bool  # ...and whether the last moment was part of it
+    corrects: Bool  # the note before was only the way into this one
+    has_rival: Bool
+    has_rested: Bool
+    is_mending: Bool
 
 
 class Moment(NamedTuple):
@@ -72,7 +72,7 @@ class Moment(NamedTuple):
 
 
 @realtime
-def hear(cutter: State, moment: Moment) -> bool:
+def hear(cutter: Cutter, moment: Moment) -> bool:
     """True if a note has begun, which `began_s`, `centre` and `corrects` then describe."""
     cutter.sounded_s = moment.time_s
     cutter.follows = cutter.holds and abs(moment.pitch - _pitch_now(cutter)) <= LEAP_SEMITONES
@@ -84,13 +84,13 @@ def hear(cutter: State, moment: Moment) -> bool:
 
 
 @realtime
-def rest(cutter: State, time_s: float) -> None:
+def rest(cutter: Cutter, time_s: float) -> None:
     cutter.has_rival = cutter.follows = False
     cutter.holds = cutter.holds and time_s - cutter.sounded_s < GAP_S
 
 
 @realtime
-def _begin(cutter: State, kept_hops: int, since_s: float, pitch: float, corrects: bool) -> None:
+def _begin(cutter: Cutter, kept_hops: int, since_s: float, pitch: float, corrects: bool) -> None:
     cutter.holds = cutter.follows = True
     cutter.length = cutter.centre_hops = min(cutter.length, kept_hops)
     cutter.centre = cutter.first_pitch = pitch
@@ -98,7 +98,7 @@ def _begin(cutter: State, kept_hops: int, since_s: float, pitch: float, corrects
 
 
 @realtime
-def _leap(cutter: State, moment: Moment) -> bool:
+def _leap(cutter: Cutter, moment: Moment) -> bool:
     if not cutter.has_rival or abs(moment.pitch - cutter.rival_pitch) > LEAP_SEMITONES:
         cutter.has_rival, cutter.rival_since_s, cutter.rival_first_pitch = True, moment.time_s, moment.pitch
     cutter.rival_pitch = moment.pitch
@@ -112,7 +112,7 @@ def _leap(cutter: State, moment: Moment) -> bool:
 
 
 @realtime
-def _slide(cutter: State, moment: Moment) -> bool:
+def _slide(cutter: Cutter, moment: Moment) -> bool:
     off = moment.pitch - cutter.centre
     distance = abs(off)
     if cutter.centre_hops < CYCLE_HOPS:  # the centre of half a cycle of vibrato lies to one side
@@ -132,14 +132,14 @@ def _slide(cutter: State, moment: Moment) -> bool:
 
 
 @realtime
-def _is_at_rest(cutter: State) -> bool:
+def _is_at_rest(cutter: Cutter) -> bool:
     return cutter.centre_hops > CYCLE_HOPS or (
         cutter.length >= RESTED_HOPS and _spread(_last(cutter, _PITCH, RESTED_HOPS)) < RESTED_SEMITONES
     )
 
 
 @realtime
-def _settled_pitch(cutter: State, distance: float) -> tuple[bool, float]:
+def _settled_pitch(cutter: Cutter, distance: float) -> tuple[bool, float]:
     """Whether the slide is over, and where."""
     lately = _last(cutter, _PITCH, FLAT_HOPS)
     if _spread(lately) < min(FLAT_SHARE * distance, FLAT_SEMITONES):
@@ -152,7 +152,7 @@ def _settled_pitch(cutter: State, distance: float) -> tuple[bool, float]:
 
 
 @realtime
-def _stroke(cutter: State, moment: Moment) -> bool:
+def _stroke(cutter: Cutter, moment: Moment) -> bool:
     """Looked for when the level has just returned, so the moments hold the dip and what came before it."""
     was_mending, cutter.is_mending = cutter.is_mending, False
     levels_db, misfits = _last(cutter, _LEVEL_DB, 2 * STROKE_HOPS), _last(cutter, _MISFIT, 2 * STROKE_HOPS)
@@ -174,20 +174,20 @@ def _stroke(cutter: State, moment: Moment) -> bool:
 
 
 @realtime
-def _append(cutter: State, moment: Moment) -> None:
+def _append(cutter: Cutter, moment: Moment) -> None:
     cutter.newest, cutter.length = (cutter.newest - 1) % KEPT_HOPS, min(cutter.length + 1, KEPT_HOPS)
     for row, value in enumerate(moment):
         cutter.moments[row, cutter.newest] = cutter.moments[row, cutter.newest + KEPT_HOPS] = value
 
 
 @view
-def _last(cutter: State, row: int, hops: int) -> Samples:
+def _last(cutter: Cutter, row: int, hops: int) -> Samples:
     """One field of the note's last moments, newest first."""
     return cutter.moments[row][cutter.newest : cutter.newest + min(hops, cutter.length)]
 
 
 @realtime
-def _pitch_now(cutter: State) -> float:
+def _pitch_now(cutter: Cutter) -> float:
     return cutter.moments[_PITCH, cutter.newest]
 
 

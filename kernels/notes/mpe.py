@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import math
 
-from numpy import float64
-
-from rtsynth.kernels.base import State, realtime, record
-from rtsynth.kernels.notes.channel import CHANNEL, Tone, begin, end, express
-from rtsynth.kernels.notes.cutting import CUTTER, Moment, hear, rest
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.frame import Frame
+from rtsynth.kernels.notes.channel import Channel, Outbox, Tone, begin, end, express
+from rtsynth.kernels.notes.cutting import Cutter, Moment, hear, rest
 from rtsynth.kernels.notes.protocol import NEUTRAL, TOP
+from rtsynth.kernels.records import Array, Float64, Record, sized
 from rtsynth.kernels.sizes import A4_HZ, A4_NOTE, MAX_VOICES, TRACKED_PARTIALS
 
 BRIGHTEST_OCTAVES = 3.0  # from the fundamental to the centre of the partials
 UNMEASURED = float(NEUTRAL)  # the brightness until the partials are known
 SILENT = 1e-6
 
-MPE = record(cutters=(CUTTER, MAX_VOICES), channels=(CHANNEL, MAX_VOICES))
+
+class Mpe(Record):
+    cutters: Array[Cutter] = sized(MAX_VOICES)
+    channels: Array[Channel] = sized(MAX_VOICES)
 
 
 @realtime
-def encode(mpe: State, frame: State, reference_hz: float, outbox: State) -> None:
+def encode(mpe: Mpe, frame: Frame, reference_hz: float, outbox: Outbox) -> None:
     """Keys are counted from the player's A, `reference_hz`."""
     for voice in range(MAX_VOICES):
         cutter, channel = mpe.cutters[voice], mpe.channels[voice]
@@ -32,7 +35,7 @@ def encode(mpe: State, frame: State, reference_hz: float, outbox: State) -> None
 
 
 @realtime
-def release(mpe: State, outbox: State) -> None:
+def release(mpe: Mpe, outbox: Outbox) -> None:
     """End every note. Time may then start again."""
     for voice in range(MAX_VOICES):
         _pause(mpe.cutters[voice], mpe.channels[voice], math.inf, outbox)
@@ -40,25 +43,25 @@ def release(mpe: State, outbox: State) -> None:
 
 
 @realtime
-def is_sounding(frame: State, voice: int) -> bool:
+def is_sounding(frame: Frame, voice: int) -> bool:
     return 0.0 < frame.f0_hz[voice] < math.inf
 
 
 @realtime
-def tone_of(frame: State, voice: int) -> Tone:
+def tone_of(frame: Frame, voice: int) -> Tone:
     total = moment = 0.0
     for k in range(TRACKED_PARTIALS):
         total += frame.partials[voice, k]
         moment += frame.partials[voice, k] * (k + 1.0)
-    pitch = A4_NOTE + 12.0 * math.log2(float64(frame.f0_hz[voice]) / A4_HZ)
+    pitch = A4_NOTE + 12.0 * math.log2(Float64(frame.f0_hz[voice]) / A4_HZ)
     brightness = TOP * math.log2(max(moment / total, 1.0)) / BRIGHTEST_OCTAVES if total > 0.0 else UNMEASURED
     return Tone(frame.time_s, pitch, 20.0 * math.log10(max(frame.level[voice], SILENT)), brightness)
 
 
 @realtime
-def _follow(cutter: State, channel: State, tone: Tone, misfit: float, reference_hz: float, outbox: State) -> None:
+def _follow(cutter: Cutter, channel: Channel, tone: Tone, misfit: float, reference_hz: float, outbox: Outbox) -> None:
     pitch = tone.pitch - 12.0 * math.log2(reference_hz / A4_HZ)
-    is_cut = hear(cutter, Moment(tone.time_s, pitch, tone.level_db, float64(misfit)))
+    is_cut = hear(cutter, Moment(tone.time_s, pitch, tone.level_db, Float64(misfit)))
     if is_cut and not (cutter.corrects and round(cutter.centre) == channel.key):
         first = Tone(max(cutter.began_s, channel.heard_s), tone.pitch, tone.level_db, tone.brightness)
         begin(channel, round(cutter.centre), first, tone.level_db, outbox)
@@ -67,7 +70,7 @@ def _follow(cutter: State, channel: State, tone: Tone, misfit: float, reference_
 
 
 @realtime
-def _pause(cutter: State, channel: State, time_s: float, outbox: State) -> None:
+def _pause(cutter: Cutter, channel: Channel, time_s: float, outbox: Outbox) -> None:
     rest(cutter, time_s)
     if not cutter.holds:
         end(channel, channel.heard_s, outbox)

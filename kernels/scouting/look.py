@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32, float64, int64
-
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record
+from rtsynth.kernels.base import TINY, realtime
 from rtsynth.kernels.dsp import fft
-from rtsynth.kernels.dsp.fft import FFT, MAX_SIZE, power_spectrum
+from rtsynth.kernels.dsp.fft import MAX_SIZE, Fft, power_spectrum
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import MAX_VOICES, SOURCE_RANGES_HZ
 
 WINDOW_S = 0.12  # three periods of a bass's lowest note
@@ -32,30 +31,37 @@ PRIMES = (5, 7, 11, 13)
 LOWERED_IN_TUNE = 0.007
 OWN_SHARE, ROOT_SHARE = 0.01, 0.8  # of the power: in the partials that only the lower note explains, and in all of its
 
-NOTE = record(hz=float64, power=float64, partials=int64)  # the last two count only what no other note explains
-LOOK = record(
-    fft=FFT,
-    samples=(float32, MAX_SIZE),
-    window=(float32, MAX_SIZE),
-    spectrum=(float32, MAX_SIZE // 2),
-    peak_hz=(float64, MOST_PEAKS),
-    peak_power=(float64, MOST_PEAKS),
-    owners=(int64, MOST_PEAKS),  # a bit for each note that the peak fits
-    notes=(NOTE, MAX_VOICES),  # the clearest first
-    note_count=int64,
-    peak_count=int64,
-    power=float64,  # of the spectrum
-    level=float64,  # RMS
-    window_size=int64,
-)
+
+class Note(Record):
+    """The last two count only what no other note explains."""
+
+    hz: Float64
+    power: Float64
+    partials: Int64
 
 
-def prepare(look: State) -> None:
-    fft.prepare(look["fft"], MAX_SIZE)
+class Look(Record):
+    fft: Fft
+    samples: Array[Float32] = sized(MAX_SIZE)
+    window: Array[Float32] = sized(MAX_SIZE)
+    spectrum: Array[Float32] = sized(MAX_SIZE // 2)
+    peak_hz: Array[Float64] = sized(MOST_PEAKS)
+    peak_power: Array[Float64] = sized(MOST_PEAKS)
+    owners: Array[Int64] = sized(MOST_PEAKS)  # a bit for each note that the peak fits
+    notes: Array[Note] = sized(MAX_VOICES)  # the clearest first
+    note_count: Int64
+    peak_count: Int64
+    power: Float64  # of the spectrum
+    level: Float64  # RMS
+    window_size: Int64
+
+
+def prepare(look: Look) -> None:
+    fft.prepare(look.fft, MAX_SIZE)
 
 
 @realtime
-def look_at(look: State, samples: Samples, rate_hz: float, quietest: float) -> None:
+def look_at(look: Look, samples: Samples, rate_hz: float, quietest: float) -> None:
     """At the last WINDOW_S of `samples`. There are no notes if that is under this RMS, or is not numbers."""
     step = math.ceil(rate_hz / HIGHEST_RATE_HZ)
     size = int(WINDOW_S * rate_hz / step) // 2 * 2
@@ -71,7 +77,7 @@ def look_at(look: State, samples: Samples, rate_hz: float, quietest: float) -> N
 
 
 @realtime
-def _take_in(look: State, samples: Samples, step: int) -> float:
+def _take_in(look: Look, samples: Samples, step: int) -> float:
     """Returns the RMS about the mean."""
     size, mean, power = samples.size // step, 0.0, 0.0
     for n in range(size if size != look.window_size else 0):
@@ -89,7 +95,7 @@ def _take_in(look: State, samples: Samples, step: int) -> float:
 
 
 @realtime
-def _find_peaks(look: State, spectrum: Samples, bin_hz: float) -> None:
+def _find_peaks(look: Look, spectrum: Samples, bin_hz: float) -> None:
     """Each at the centre of its lobe's power. If there are too many, the strongest stay."""
     first, strongest = int(LOWEST_HZ / bin_hz), 0.0
     look.power, look.peak_count = TINY, 0
@@ -107,7 +113,7 @@ def _find_peaks(look: State, spectrum: Samples, bin_hz: float) -> None:
 
 
 @realtime
-def _keep_peak(look: State, hz: float, power: float) -> None:
+def _keep_peak(look: Look, hz: float, power: float) -> None:
     place = look.peak_count
     if place == MOST_PEAKS:
         place = 0
@@ -120,7 +126,7 @@ def _keep_peak(look: State, hz: float, power: float) -> None:
 
 
 @realtime
-def _find_notes(look: State) -> None:
+def _find_notes(look: Look) -> None:
     """The peak whose harmonics explain most, then the one that explains most of the rest, and so on."""
     count = 0
     for index in range(MAX_VOICES):
@@ -136,7 +142,7 @@ def _find_notes(look: State) -> None:
 
 
 @realtime
-def _find_note(look: State, index: int) -> bool:
+def _find_note(look: Look, index: int) -> bool:
     note, hz = look.notes[index], _likeliest_hz(look)
     if not hz:
         return False
@@ -150,7 +156,7 @@ def _find_note(look: State, index: int) -> bool:
 
 
 @realtime
-def _is_rich(look: State, index: int) -> bool:
+def _is_rich(look: Look, index: int) -> bool:
     """Whether enough of the look's power is in the note's upper partials."""
     power = 0.0
     for peak in range(look.peak_count):
@@ -159,7 +165,7 @@ def _is_rich(look: State, index: int) -> bool:
 
 
 @realtime
-def _likeliest_hz(look: State) -> float:
+def _likeliest_hz(look: Look) -> float:
     best_hz = best_votes = 0.0
     for candidate in range(look.peak_count):
         votes = 0.0
@@ -173,7 +179,7 @@ def _likeliest_hz(look: State) -> float:
 
 
 @realtime
-def _root_hz(look: State, hz: float) -> float:
+def _root_hz(look: Look, hz: float) -> float:
     """The lowest note of which `hz` is truly a partial."""
     times = 1
     for further in range(2, MOST_TIMES_LOWER + 1):
@@ -183,7 +189,7 @@ def _root_hz(look: State, hz: float) -> float:
 
 
 @realtime
-def _is_root(look: State, hz: float, times: int) -> bool:
+def _is_root(look: Look, hz: float, times: int) -> bool:
     """Whether `hz` is played, and not only the note this many times as high."""
     own_power = power = 0.0
     own = primes = 0
@@ -199,7 +205,7 @@ def _is_root(look: State, hz: float, times: int) -> bool:
 
 
 @realtime
-def _weigh(look: State, index: int, among: int) -> None:
+def _weigh(look: Look, index: int, among: int) -> None:
     """Against the first `among` notes."""
     note = look.notes[index]
     note.power, note.partials = 0.0, 0

@@ -6,13 +6,13 @@ Files, live play and the page all call it, off the audio thread.
 from __future__ import annotations
 
 import numpy as np
-from numpy import bool_, float32, float64, int32
 
-from rtsynth.kernels.base import State, entry, realtime, record
+from rtsynth.kernels.base import entry, realtime
 from rtsynth.kernels.lockfree.atomics import record_at
+from rtsynth.kernels.records import Array, Bool, Float32, Float64, Int32, Record, sized
 from rtsynth.kernels.scouting import look, tally
-from rtsynth.kernels.scouting.look import LOOK, look_at
-from rtsynth.kernels.scouting.tally import TALLY
+from rtsynth.kernels.scouting.look import Look, look_at
+from rtsynth.kernels.scouting.tally import Counts, Tally
 from rtsynth.kernels.sizes import A4_HZ, A4_NOTE, MIDI_NOTES, SOURCE_RANGES_HZ
 
 EVERY_S = 0.15  # between looks
@@ -33,28 +33,28 @@ _TOP_KEYS = np.array([np.flatnonzero(hears)[-1] for hears in _HEARS])
 _ADVISED = np.array([list(SOURCE_RANGES_HZ).index(name) for name in ADVISED])
 TOP_KEY = int(_TOP_KEYS.max())
 
-SCOUT = record(
-    recent=(float32, RECENT_SAMPLES),  # the caller gives these four, with the newest sample last...
-    rate_hz=float64,
-    source=int32,
-    is_live=bool_,
-    better_source=int32,  # ...and reads the source to choose, which may be the same...
-    stray_key=int32,  # ...a typical note that only that one hears, or NO_KEY...
-    high_key=int32,  # ...a note that is too high even for that one...
-    has_chords=bool_,  # ...and whether there are chords
-    look=LOOK,
-    tally=TALLY,
-)
+
+class Scout(Record):
+    recent: Array[Float32] = sized(RECENT_SAMPLES)  # the caller gives these four, with the newest sample last...
+    rate_hz: Float64
+    source: Int32
+    is_live: Bool
+    better_source: Int32  # ...and reads the source to choose, which may be the same...
+    stray_key: Int32  # ...a typical note that only that one hears, or NO_KEY...
+    high_key: Int32  # ...a note that is too high even for that one...
+    has_chords: Bool  # ...and whether there are chords
+    look: Look
+    tally: Tally
 
 
-def prepare(state: State) -> None:
-    look.prepare(state["look"])
+def prepare(state: Scout) -> None:
+    look.prepare(state.look)
 
 
 @entry
 def scout(address: int) -> None:
-    """Take a look with the SCOUT at `address`, and bring its findings up to date. Call every EVERY_S."""
-    state = record_at(address, SCOUT)
+    """Take a look with the `Scout` at `address`, and bring its findings up to date. Call every EVERY_S."""
+    state = record_at(address, Scout)
     look_at(state.look, state.recent[:], state.rate_hz, LIVE_QUIETEST if state.is_live else FILE_QUIETEST)
     tally.count(state.tally, state.look, LIVE_KEPT if state.is_live else 1.0)
     tally.sum_up(state.tally)
@@ -68,7 +68,7 @@ def scout(address: int) -> None:
 
 
 @realtime
-def _stray_key(played: State, source: int, first: int, last: int) -> int:
+def _stray_key(played: Counts, source: int, first: int, last: int) -> int:
     """The commonest of these keys that the source misses, if they are held or many."""
     held, best = 0.0, NO_KEY
     for key in range(first, last + 1):
@@ -80,7 +80,7 @@ def _stray_key(played: State, source: int, first: int, last: int) -> int:
 
 
 @realtime
-def _missed(played: State, source: int, first: int, last: int) -> float:
+def _missed(played: Counts, source: int, first: int, last: int) -> float:
     looks = 0.0
     for key in range(first, last + 1):
         looks += 0.0 if _HEARS[source, key] else played.keys[key]
@@ -88,7 +88,7 @@ def _missed(played: State, source: int, first: int, last: int) -> float:
 
 
 @realtime
-def _best_source(played: State, chosen: int) -> int:
+def _best_source(played: Counts, chosen: int) -> int:
     """Of those that lack no held note, if there are any."""
     best, least_cost = chosen, _missed(played, chosen, 0, TOP_KEY) + 2.0 * played.looks
     for place in range(_ADVISED.size):

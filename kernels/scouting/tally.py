@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32, float64, int64
-
 from rtsynth.kernels.analysis.gate import HUM_TOLERANCE, MAINS_HZ
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
+from rtsynth.kernels.scouting.look import Look
 from rtsynth.kernels.sizes import A4_HZ, A4_NOTE, MAX_VOICES, MIDI_NOTES
 
 LEVEL_STEP_DB, LEVELS = 3.0, 32  # down from full scale
@@ -24,25 +24,36 @@ HELD_LOOKS = 3  # in a row: a note that is held, however rare it is
 BALANCE = 10 ** (9 / 10)  # the softer note of a double stop is within 9 dB of the louder
 FADING = 10 ** (-3 / 10)  # from look to look: a hall's echo falls faster, up to a reverberation time of 3 s
 HELD_CHORD_LOOKS = 5  # a second
-_GONE = float32(1e-6)  # a count stops here, short of denormals
+_GONE = Float32(1e-6)  # a count stops here, short of denormals
 
-SEEN = record(key=float64, power=float64, looks=int64)
-# What is held is marked with a 1 and not counted, so that live a long note is forgotten as soon as a short one.
-COUNTS = record(
-    keys=(float32, MIDI_NOTES), held_keys=(float32, MIDI_NOTES), looks=float32, chords=float32, held_chords=float32
-)
-TALLY = record(
-    by_level=(COUNTS, LEVELS),
-    played=COUNTS,  # at the player's levels
-    seen=(SEEN, (2, MAX_VOICES)),  # in this look and the last, by turns
-    seen_counts=(int64, 2),
-    turn=int64,
-    chord_looks=int64,  # in a row
-)
+
+class Seen(Record):
+    key: Float64
+    power: Float64
+    looks: Int64
+
+
+class Counts(Record):
+    """What is held is marked with a 1 and not counted, so that live a long note is forgotten as soon as a short one."""
+
+    keys: Array[Float32] = sized(MIDI_NOTES)
+    held_keys: Array[Float32] = sized(MIDI_NOTES)
+    looks: Float32
+    chords: Float32
+    held_chords: Float32
+
+
+class Tally(Record):
+    by_level: Array[Counts] = sized(LEVELS)
+    played: Counts  # at the player's levels
+    seen: Array[Array[Seen]] = sized(2, MAX_VOICES)  # in this look and the last, by turns
+    seen_counts: Array[Int64] = sized(2)
+    turn: Int64
+    chord_looks: Int64  # in a row
 
 
 @realtime
-def count(tally: State, look: State, kept: float) -> None:
+def count(tally: Tally, look: Look, kept: float) -> None:
     """Add a look, after leaving `kept` of all the earlier ones."""
     tally.turn = 1 - tally.turn
     tally.seen_counts[tally.turn] = look.note_count
@@ -65,7 +76,7 @@ def count(tally: State, look: State, kept: float) -> None:
 
 
 @realtime
-def sum_up(tally: State) -> None:
+def sum_up(tally: Tally) -> None:
     """Fill `played`."""
     looks = louder = 0.0
     for step in range(LEVELS):
@@ -80,7 +91,7 @@ def sum_up(tally: State) -> None:
 
 
 @realtime
-def _follow_notes(tally: State, look: State) -> bool:
+def _follow_notes(tally: Tally, look: Look) -> bool:
     """Whether the first two notes are a chord that the last look saw too."""
     sustained = 0
     for index in range(look.note_count):
@@ -109,7 +120,7 @@ def _is_hum(hz: float) -> bool:
 
 
 @realtime
-def _add(counts: State, total: State, times: float) -> None:
+def _add(counts: Counts, total: Counts, times: float) -> None:
     _add_keys(counts.keys[:], total.keys[:], times)
     _add_keys(counts.held_keys[:], total.held_keys[:], times)
     total.looks += times * counts.looks + _GONE**2
@@ -120,4 +131,4 @@ def _add(counts: State, total: State, times: float) -> None:
 @realtime
 def _add_keys(counts: Samples, total: Samples, times: float) -> None:
     for key in range(MIDI_NOTES):
-        total[key] += float32(times) * counts[key] + _GONE**2
+        total[key] += Float32(times) * counts[key] + _GONE**2

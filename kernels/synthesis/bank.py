@@ -9,10 +9,10 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, float64, int32, int64
 
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp.vectors import clear, copy
+from rtsynth.kernels.records import Array, Float32, Float64, Int32, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import MAX_HOP, MAX_PARTIALS
 
 LEAP_SHARE = 0.2  # of a hop: a leap lands this soon, which is as quick as it can be without a click
@@ -22,47 +22,52 @@ TOP_HZ = 20_000.0
 TOP_SHARE = 0.47  # of the sample rate: leaves room under Nyquist for the ramps' sidebands
 
 # Taylor series of sine and cosine in turns, highest power first: good to 1e-7 over a quarter turn each way.
-_SINE = tuple(float32((-1) ** n * math.tau ** (2 * n + 1) / math.factorial(2 * n + 1)) for n in range(5, -1, -1))
-_COSINE = tuple(float32((-1) ** n * math.tau ** (2 * n) / math.factorial(2 * n)) for n in range(6, -1, -1))
-
-BANK = record(  # what all the voices share
-    turn_real=(float32, MAX_HOP),  # the fundamental
-    turn_imag=(float32, MAX_HOP),
-    real=(float32, MAX_HOP),  # the partial being added
-    imag=(float32, MAX_HOP),
-    ramp=(float32, MAX_HOP),
-    slide=(float32, MAX_HOP),  # turns gained by each sample for a unit change of frequency
-    leap=(float32, MAX_HOP),
-    cos_weight=(float32, MAX_PARTIALS),  # where this hop arrives
-    sin_weight=(float32, MAX_PARTIALS),
-    rate_hz=float64,
-    top_hz=float64,
-)
-OSCILLATORS = record(  # one voice's
-    phase=float64,  # in turns
-    speed=float64,  # in turns a sample
-    sounding=int64,
-    cos_weight=(float32, MAX_PARTIALS),  # each partial's amplitude and phase, as the last hop left them
-    sin_weight=(float32, MAX_PARTIALS),
-    start_cos=(float32, MAX_PARTIALS),
-    start_sin=(float32, MAX_PARTIALS),
-)
+_SINE = tuple(Float32((-1) ** n * math.tau ** (2 * n + 1) / math.factorial(2 * n + 1)) for n in range(5, -1, -1))
+_COSINE = tuple(Float32((-1) ** n * math.tau ** (2 * n) / math.factorial(2 * n)) for n in range(6, -1, -1))
 
 
-def prepare(bank: State, rate_hz: float, hop_samples: int) -> None:
+class Bank(Record):
+    """What all the voices share."""
+
+    turn_real: Array[Float32] = sized(MAX_HOP)  # the fundamental
+    turn_imag: Array[Float32] = sized(MAX_HOP)
+    real: Array[Float32] = sized(MAX_HOP)  # the partial being added
+    imag: Array[Float32] = sized(MAX_HOP)
+    ramp: Array[Float32] = sized(MAX_HOP)
+    slide: Array[Float32] = sized(MAX_HOP)  # turns gained by each sample for a unit change of frequency
+    leap: Array[Float32] = sized(MAX_HOP)
+    cos_weight: Array[Float32] = sized(MAX_PARTIALS)  # where this hop arrives
+    sin_weight: Array[Float32] = sized(MAX_PARTIALS)
+    rate_hz: Float64
+    top_hz: Float64
+
+
+class Oscillators(Record):
+    """One voice's."""
+
+    phase: Float64  # in turns
+    speed: Float64  # in turns a sample
+    sounding: Int64
+    cos_weight: Array[Float32] = sized(MAX_PARTIALS)  # each partial's amplitude and phase, as the last hop left them
+    sin_weight: Array[Float32] = sized(MAX_PARTIALS)
+    start_cos: Array[Float32] = sized(MAX_PARTIALS)
+    start_sin: Array[Float32] = sized(MAX_PARTIALS)
+
+
+def prepare(bank: Bank, rate_hz: float, hop_samples: int) -> None:
     ramp = np.arange(1, hop_samples + 1) / hop_samples
     bank.ramp[:hop_samples], bank.slide[:hop_samples] = ramp, np.cumsum(ramp)
     bank.leap[:hop_samples] = np.cumsum(np.sin(np.pi / 2 * np.minimum(ramp / LEAP_SHARE, 1)) ** 2)
     bank.rate_hz, bank.top_hz = rate_hz, min(TOP_HZ, TOP_SHARE * rate_hz)
 
 
-def scatter(voice: State, player: int) -> None:
+def scatter(voice: Oscillators, player: int) -> None:
     """Scattered phases keep the partials from peaking together, which would spend the headroom.
 
     Each player's differ: two of one waveform are a sound and its echo, which is a comb.
     """
     phases = np.pi * np.arange(MAX_PARTIALS) ** 2 / (4 * math.e) * (1 + player * PLAYER_SCATTER)
-    voice["start_cos"], voice["start_sin"] = np.cos(phases), np.sin(phases)
+    voice.start_cos[:], voice.start_sin[:] = np.cos(phases), np.sin(phases)
 
 
 @realtime
@@ -73,7 +78,7 @@ def top_fade(share_of_top: float) -> float:
 
 @realtime
 def render(
-    bank: State, voice: State, f0_hz: float, real: Samples, imaginary: Samples, leaps: bool, out: Samples
+    bank: Bank, voice: Oscillators, f0_hz: float, real: Samples, imaginary: Samples, leaps: bool, out: Samples
 ) -> None:
     """Add one hop to `out`, arriving at this pitch and these complex amplitudes. Partials not given fade out."""
     speed = f0_hz / bank.rate_hz
@@ -92,38 +97,38 @@ def render(
 
 
 @realtime
-def _aim(bank: State, voice: State, share_of_top: float, real: Samples, imaginary: Samples) -> None:
+def _aim(bank: Bank, voice: Oscillators, share_of_top: float, real: Samples, imaginary: Samples) -> None:
     clear(bank.cos_weight[:])
     clear(bank.sin_weight[:])
     for k in range(real.size):
-        fade = float32(top_fade(int32(k + 1) * share_of_top))
+        fade = Float32(top_fade(Int32(k + 1) * share_of_top))
         bank.cos_weight[k] = fade * (real[k] * voice.start_cos[k] - imaginary[k] * voice.start_sin[k])
         bank.sin_weight[k] = fade * (real[k] * voice.start_sin[k] + imaginary[k] * voice.start_cos[k])
 
 
 @realtime
-def _turn(bank: State, voice: State, speed: float, curve: Samples) -> None:
-    phase, old, change = float32(voice.phase), float32(voice.speed), float32(speed - voice.speed)
+def _turn(bank: Bank, voice: Oscillators, speed: float, curve: Samples) -> None:
+    phase, old, change = Float32(voice.phase), Float32(voice.speed), Float32(speed - voice.speed)
     for n in range(curve.size):
-        turns = phase + old * float32(n + 1) + change * curve[n]
-        half = float32(0.5) * (turns - np.floor(turns + float32(0.5)))
+        turns = phase + old * Float32(n + 1) + change * curve[n]
+        half = Float32(0.5) * (turns - np.floor(turns + Float32(0.5)))
         sine, cosine = half * _series(_SINE, half * half), _series(_COSINE, half * half)
         bank.turn_real[n] = bank.real[n] = cosine * cosine - sine * sine
-        bank.turn_imag[n] = bank.imag[n] = float32(2.0) * sine * cosine
+        bank.turn_imag[n] = bank.imag[n] = Float32(2.0) * sine * cosine
     voice.phase = (voice.phase + voice.speed * curve.size + change * curve[curve.size - 1]) % 1.0
     voice.speed = speed
 
 
 @realtime
 def _series(terms: tuple, square: float) -> float:
-    total = float32(0.0)
+    total = Float32(0.0)
     for term in terms:
         total = total * square + term
     return total
 
 
 @realtime
-def _add_pair(bank: State, voice: State, k: int, out: Samples) -> None:
+def _add_pair(bank: Bank, voice: Oscillators, k: int, out: Samples) -> None:
     """Partial `k` and the next, in one pass over the hop."""
     a, b, c, d = voice.cos_weight[k], voice.sin_weight[k], voice.cos_weight[k + 1], voice.sin_weight[k + 1]
     a_change, b_change = bank.cos_weight[k] - a, bank.sin_weight[k] - b
@@ -138,5 +143,5 @@ def _add_pair(bank: State, voice: State, k: int, out: Samples) -> None:
 
 
 @realtime
-def _next_partial(bank: State, n: int, real: float, imag: float) -> tuple[float, float]:
+def _next_partial(bank: Bank, n: int, real: float, imag: float) -> tuple[float, float]:
     return real * bank.turn_real[n] - imag * bank.turn_imag[n], real * bank.turn_imag[n] + imag * bank.turn_real[n]

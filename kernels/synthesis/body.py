@@ -6,35 +6,35 @@ slides meet another delay at every frequency. How each partial swells across the
 
 from __future__ import annotations
 
-from numpy import float32, float64, int64
-
-from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
-from rtsynth.kernels.dsp.comb import COMB, comb
+from rtsynth.kernels.base import realtime, smoothing_step
+from rtsynth.kernels.dsp.comb import Comb, comb
 from rtsynth.kernels.dsp.vectors import add, copy, ramp
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP, RESONANCE_DELAYS_MS, RING_DELAYS_MS
+from rtsynth.kernels.synthesis.table import Table
 
 CHANGE_HOPS = round(0.05 * HOP_RATE_HZ)  # from one preset's body to the next
 TAIL_HOPS = round(0.4 * HOP_RATE_HZ)  # by then the longest ring is 85 dB down, and the work can stop
 _CHANGE_STEP = smoothing_step(15.0, HOP_RATE_HZ)
 
-BODY = record(
-    ring=(COMB, len(RING_DELAYS_MS)),
-    side_ring=(COMB, len(RING_DELAYS_MS)),
-    resonances=(COMB, len(RESONANCE_DELAYS_MS)),
-    rung=(float32, MAX_HOP),
-    share=float64,  # of the tone that goes through the ring: 0 or 1, except between presets
-    tail_hops=int64,
-)
+
+class Body(Record):
+    ring: Array[Comb] = sized(len(RING_DELAYS_MS))
+    side_ring: Array[Comb] = sized(len(RING_DELAYS_MS))
+    resonances: Array[Comb] = sized(len(RESONANCE_DELAYS_MS))
+    rung: Array[Float32] = sized(MAX_HOP)
+    share: Float64  # of the tone that goes through the ring: 0 or 1, except between presets
+    tail_hops: Int64
 
 
-def prepare(body: State, rate_hz: float) -> None:
+def prepare(body: Body, rate_hz: float) -> None:
     for combs, delays_ms in ((body.ring, RING_DELAYS_MS), (body.resonances, RESONANCE_DELAYS_MS)):
         combs["delay"] = [round(ms * rate_hz / 1000) for ms in delays_ms]
     body.side_ring["delay"] = body.ring["delay"]
 
 
 @realtime
-def resound(body: State, table: State, sounds: bool, tone: Samples, side: Samples, noise: Samples) -> None:
+def resound(body: Body, table: Table, sounds: bool, tone: Samples, side: Samples, noise: Samples) -> None:
     """Turn `tone` into what leaves the body, with `noise` added. A section's `side` rings alike, or is empty."""
     is_still, before = body.tail_hops == 0, body.share
     change = 1.0 if is_still else 1.0 / CHANGE_HOPS
@@ -51,7 +51,7 @@ def resound(body: State, table: State, sounds: bool, tone: Samples, side: Sample
 
 
 @realtime
-def _ring(body: State, ring: State, table: State, share_before: float, step: float, tone: Samples) -> None:
+def _ring(body: Body, ring: Array[Comb], table: Table, share_before: float, step: float, tone: Samples) -> None:
     rung = body.rung[: tone.size]
     copy(tone, rung)
     ramp(rung, share_before, body.share)

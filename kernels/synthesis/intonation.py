@@ -8,9 +8,8 @@ from __future__ import annotations
 
 import math
 
-from numpy import float64
-
-from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.records import Float64, Record
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 
 LEAP_OCTAVES = 15 / 1200  # in one hop: a wide, quick vibrato moves a third of this
@@ -24,20 +23,25 @@ GLIDE_TIME_CONSTANTS = 3.0  # in the glide time: 95% of the way
 _RADIANS_PER_HZ = math.tau / HOP_RATE_HZ
 _NOTHING = 1e-9  # octaves: decays stop here, short of denormals
 
-INTONATION = record(
-    played=float64, behind=float64, vibrato=float64, offset=float64, quadrature=float64, rate_hz=float64
-)
+
+class Intonation(Record):
+    played: Float64
+    behind: Float64
+    vibrato: Float64
+    offset: Float64
+    quadrature: Float64
+    rate_hz: Float64
 
 
 @realtime
-def start(intonation: State, played: float) -> None:
+def start(intonation: Intonation, played: float) -> None:
     """A note out of silence has nothing to glide from."""
     intonation.played, intonation.rate_hz = played, intonation.rate_hz or USUAL_HZ
     intonation.behind = intonation.vibrato = intonation.offset = intonation.quadrature = 0.0
 
 
 @realtime
-def intone(intonation: State, played: float, vibrato_scale: float, glide_ms: float) -> float:
+def intone(intonation: Intonation, played: float, vibrato_scale: float, glide_ms: float) -> float:
     step, intonation.played = played - intonation.played, played
     if abs(step) > LEAP_OCTAVES:
         intonation.behind += step
@@ -50,7 +54,7 @@ def intone(intonation: State, played: float, vibrato_scale: float, glide_ms: flo
 
 
 @realtime
-def _vibrato(intonation: State) -> float:
+def _vibrato(intonation: Intonation) -> float:
     """One step of a resonator locked to the vibrato. `offset` is the pitch above the note's drifting centre."""
     turn = _RADIANS_PER_HZ * intonation.rate_hz
     error = intonation.offset - intonation.vibrato

@@ -2,47 +2,45 @@
 
 from __future__ import annotations
 
-from numpy import float64, int64
-
-from rtsynth.kernels.base import Samples, State, realtime, record
-from rtsynth.kernels.controls import DRY, EXPRESSION, INPUT_GAIN, ON, VOLUME
-from rtsynth.kernels.controls import REVERB as SEND
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.controls import DRY, EXPRESSION, INPUT_GAIN, ON, REVERB, VOLUME
 from rtsynth.kernels.dsp.vectors import add, ramp
+from rtsynth.kernels.records import Float64, Int64, Record, Samples
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 from rtsynth.kernels.synthesis import reverb
-from rtsynth.kernels.synthesis.reverb import REVERB, reverberate
+from rtsynth.kernels.synthesis.reverb import Reverb, reverberate
 
 HUSH_FADE_HOPS = round(0.01 * HOP_RATE_HZ)
 HUSH_HOPS = round(0.1 * HOP_RATE_HZ)  # silence lasts at least until the room is empty
 REST_HOPS = round(0.08 * HOP_RATE_HZ)  # by then the silenced note has died away in the oscillators and the body
 
-MIXER = record(
-    reverb=REVERB,
-    wet=float64,  # the gains that the last hop ended on
-    dry=float64,
-    master=float64,
-    awake=float64,  # 0 while silenced
-    hush_hops=int64,
-    hushed_notes=int64,
-    rest_hops=int64,
-    silences=int64,
-)
+
+class Mixer(Record):
+    reverb: Reverb
+    wet: Float64  # the gains that the last hop ended on
+    dry: Float64
+    master: Float64
+    awake: Float64  # 0 while silenced
+    hush_hops: Int64
+    hushed_notes: Int64
+    rest_hops: Int64
+    silences: Int64
 
 
-def prepare(mixer: State, rate_hz: float) -> None:
+def prepare(mixer: Mixer, rate_hz: float) -> None:
     reverb.prepare(mixer.reverb, rate_hz)
     mixer.awake = 1.0
 
 
 @realtime
-def mix(mixer: State, control: Samples, heard: Samples, spread: Samples, hop: Samples, side: Samples) -> None:
+def mix(mixer: Mixer, control: Samples, heard: Samples, spread: Samples, hop: Samples, side: Samples) -> None:
     """Finish `hop` in place, and fill `side` with the room's and with `spread`, the players' own, if they have one."""
     wet = (1.0 - control[DRY]) * control[EXPRESSION]
     dry = control[DRY] * control[EXPRESSION] * control[INPUT_GAIN]
     ramp(hop, mixer.wet, wet)
     ramp(heard, mixer.dry, dry)
     add(heard, hop)
-    reverberate(mixer.reverb, control[SEND], mixer.awake, hop, side)
+    reverberate(mixer.reverb, control[REVERB], mixer.awake, hop, side)
     if spread.size:
         ramp(spread, mixer.wet, wet)
         add(spread, side)
@@ -53,7 +51,7 @@ def mix(mixer: State, control: Samples, heard: Samples, spread: Samples, hop: Sa
 
 
 @realtime
-def hush(mixer: State, silences: int, notes: int, has_keys: bool) -> None:
+def hush(mixer: Mixer, silences: int, notes: int, has_keys: bool) -> None:
     """Asked for silence, fade out at once and stay out until the note that was sounding is over.
 
     `notes` changes with every new note, and is 0 in silence. Silence ends the keys, so any that is held is new.

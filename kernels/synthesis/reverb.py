@@ -8,11 +8,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, int64
 
-from rtsynth.kernels.base import Samples, State, realtime, record
-from rtsynth.kernels.dsp.comb import COMB, GAINS, comb
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.dsp.comb import Comb, Gains, comb
 from rtsynth.kernels.dsp.vectors import clear, copy, ramp
+from rtsynth.kernels.records import Array, Float32, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import MAX_HOP
 
 # No common measure, so the echoes never line up. The first reflection comes as from a wall two metres away.
@@ -26,29 +26,30 @@ _LINES = len(DELAYS_MS)
 _LENGTH = 16384 + 80  # holds the longest delay at the highest rate, and keeps the lines off the same cache sets
 _MOST_SPACING = 10
 _MIDDLE, _SIDE = 1, 2  # two of the matrix's outputs, which share nothing
-_SIGNS = np.array([1, 1, 1, -1, 1, 1, 1, -1, 1, 1, 1, -1, -1, -1, -1, 1], float32)  # reach every output equally
+_SIGNS = np.array([1, 1, 1, -1, 1, 1, 1, -1, 1, 1, 1, -1, -1, -1, -1, 1], Float32)  # reach every output equally
 _RETURN = math.sqrt(6 * math.log(10) * sum(DELAYS_MS) / 1000 / DECAY_S)  # at full send, as loud as the direct sound
-_TRACE = float32(1e-15)  # keeps the tail out of denormals
-
-REVERB = record(
-    lines=(float32, (_LINES, _LENGTH)),
-    echoes=(float32, (_LINES, MAX_HOP)),
-    scatterers=(COMB, len(SCATTER_MS)),
-    entering=(float32, MAX_HOP),
-    leaving=(float32, MAX_HOP + _MOST_SPACING),
-    scatter=GAINS,
-    taps=(float32, (_LINES, 2)),  # a line's loss and damping: the gains of two samples, `spacing` apart
-    delay=(int64, _LINES),
-    spacing=int64,
-    send=float32,  # what the last hop ended on
-    feedback=float32,
-    position=int64,
-    ringing=int64,  # samples until the tail is inaudible and the work can stop
-    tail=int64,
-)
+_TRACE = Float32(1e-15)  # keeps the tail out of denormals
 
 
-def prepare(reverb: State, rate_hz: float) -> None:
+class Reverb(Record):
+    lines: Array[Array[Float32]] = sized(_LINES, _LENGTH)
+    echoes: Array[Array[Float32]] = sized(_LINES, MAX_HOP)
+    scatterers: Array[Comb] = sized(len(SCATTER_MS))
+    entering: Array[Float32] = sized(MAX_HOP)
+    leaving: Array[Float32] = sized(MAX_HOP + _MOST_SPACING)
+    scatter: Gains
+    # A line's loss and damping: the gains of two samples, `spacing` apart.
+    taps: Array[Array[Float32]] = sized(_LINES, 2)
+    delay: Array[Int64] = sized(_LINES)
+    spacing: Int64
+    send: Float32  # what the last hop ended on
+    feedback: Float32
+    position: Int64
+    ringing: Int64  # samples until the tail is inaudible and the work can stop
+    tail: Int64
+
+
+def prepare(reverb: Reverb, rate_hz: float) -> None:
     delays_s = np.array(DELAYS_MS) / 1000
     bass, treble = (10 ** (-3 * delays_s / decay_s) / math.sqrt(_LINES) for decay_s in (DECAY_S, TREBLE_DECAY_S))
     reverb.taps[:] = np.column_stack([bass - treble, bass + treble]) / 2
@@ -59,7 +60,7 @@ def prepare(reverb: State, rate_hz: float) -> None:
 
 
 @realtime
-def reverberate(reverb: State, send: float, feedback: float, hop: Samples, side: Samples) -> None:
+def reverberate(reverb: Reverb, send: float, feedback: float, hop: Samples, side: Samples) -> None:
     """Add the room's middle to `hop`, and fill `side`. A `feedback` of 0 empties it within its longest delay."""
     reverb.ringing = reverb.tail if send > 0.0 else max(reverb.ringing - hop.size, 0)
     old_send, old_feedback = reverb.send, reverb.feedback
@@ -77,8 +78,8 @@ def reverberate(reverb: State, send: float, feedback: float, hop: Samples, side:
         _read(reverb, line, reverb.echoes[line][: hop.size])
     _mingle(reverb.echoes[:], hop.size)
     for n in range(hop.size):
-        hop[n] += float32(_RETURN) * reverb.echoes[_MIDDLE, n]
-        side[n] = float32(WIDTH * _RETURN) * reverb.echoes[_SIDE, n]
+        hop[n] += Float32(_RETURN) * reverb.echoes[_MIDDLE, n]
+        side[n] = Float32(WIDTH * _RETURN) * reverb.echoes[_SIDE, n]
     for line in range(_LINES):
         ramp(reverb.echoes[line][: hop.size], old_feedback, feedback)
         _write(reverb, line, entering)
@@ -86,7 +87,7 @@ def reverberate(reverb: State, send: float, feedback: float, hop: Samples, side:
 
 
 @realtime
-def _read(reverb: State, line: int, echo: Samples) -> None:
+def _read(reverb: Reverb, line: int, echo: Samples) -> None:
     start, leaving = (reverb.position - reverb.delay[line]) % _LENGTH, reverb.leaving[: echo.size + reverb.spacing]
     before_the_end = reverb.lines[line][start : start + leaving.size]
     copy(before_the_end, leaving)
@@ -110,7 +111,7 @@ def _mingle(echoes: Samples, size: int) -> None:
 
 
 @realtime
-def _write(reverb: State, line: int, entering: Samples) -> None:
+def _write(reverb: Reverb, line: int, entering: Samples) -> None:
     echo, room = reverb.echoes[line][: entering.size], _LENGTH - reverb.position
     for n in range(echo.size):
         echo[n] += _SIGNS[line] * entering[n] + _TRACE

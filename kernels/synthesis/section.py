@@ -8,14 +8,14 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float64, int64, uint64
 
-from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
+from rtsynth.kernels.base import realtime, smoothing_step
 from rtsynth.kernels.controls import VIBRATO_DEPTH, VIBRATO_RATE_HZ, VIBRATO_SCALE
-from rtsynth.kernels.parts import LANES, PART, PARTS
+from rtsynth.kernels.parts import LANES, PARTS, Part
+from rtsynth.kernels.records import Array, Float64, Int64, Record, Samples, UInt64, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_PLAYERS
 from rtsynth.kernels.synthesis.body import TAIL_HOPS
-from rtsynth.kernels.synthesis.intonation import USUAL_HZ
+from rtsynth.kernels.synthesis.intonation import USUAL_HZ, Intonation
 from rtsynth.kernels.synthesis.noise import next_seed
 
 SEATS = np.array([-0.2, 0.4, -0.5, 0.55, 0.1, -0.35])  # the side against the middle, before they are centred
@@ -34,26 +34,38 @@ _DRIFT_STEP, _FLUTTER_STEP, _HABIT_STEP, _DEPTH_STEP, _JOIN_STEP = (
     smoothing_step(ms, HOP_RATE_HZ) for ms in (DRIFT_MS, FLUTTER_MS, HABIT_MS, DEPTH_MS, JOIN_MS)
 )
 
-WANDER = record(rough=float64, smooth=float64)
-HAND = record(drift=WANDER, flutter=WANDER, rate=WANDER, depth=float64, turns=float64)
-PLAYER = record(
-    lateness=WANDER,
-    late_hops=int64,
-    presence=float64,
-    gain=float64,
-    old_gain=float64,
-    side=float64,
-    old_side=float64,
-    tail_hops=int64,  # 0 once the player has left, and the sound has died
-)
-SECTION = record(
-    players=(PLAYER, MAX_PLAYERS),
-    hands=(HAND, MAX_PLAYERS * LANES),
-    memory=(PART, MEMORY_HOPS * LANES),
-    size=int64,  # how many players may sound
-    hops=int64,  # since there were several
-    seed=uint64,
-)
+
+class Wander(Record):
+    rough: Float64
+    smooth: Float64
+
+
+class Hand(Record):
+    drift: Wander
+    flutter: Wander
+    rate: Wander
+    depth: Float64
+    turns: Float64
+
+
+class Player(Record):
+    lateness: Wander
+    late_hops: Int64
+    presence: Float64
+    gain: Float64
+    old_gain: Float64
+    side: Float64
+    old_side: Float64
+    tail_hops: Int64  # 0 once the player has left, and the sound has died
+
+
+class Section(Record):
+    players: Array[Player] = sized(MAX_PLAYERS)
+    hands: Array[Hand] = sized(MAX_PLAYERS * LANES)
+    memory: Array[Part] = sized(MEMORY_HOPS * LANES)
+    size: Int64  # how many players may sound
+    hops: Int64  # since there were several
+    seed: UInt64
 
 
 def voice_numbers() -> np.ndarray:
@@ -62,16 +74,16 @@ def voice_numbers() -> np.ndarray:
     return np.hstack([own.reshape(MAX_PLAYERS, -1), spare.reshape(MAX_PLAYERS, -1)]).ravel()
 
 
-def prepare(section: State) -> None:
+def prepare(section: Section) -> None:
     """Everybody is already on the way somewhere."""
-    hands, random, numbers = section["hands"], np.random.RandomState(0), voice_numbers() % (MAX_PLAYERS * PARTS)
+    hands, random, numbers = section.hands, np.random.RandomState(0), voice_numbers() % (MAX_PLAYERS * PARTS)
     hands["turns"] = random.rand(MAX_PLAYERS * PARTS)[numbers]
     hands["drift"]["rough"] = hands["drift"]["smooth"] = random.randn(MAX_PLAYERS * PARTS)[numbers]
-    section["players"]["presence"][0] = section["players"]["gain"][0] = 1.0
+    section.players["presence"][0] = section.players["gain"][0] = 1.0
 
 
 @realtime
-def seat(section: State, wanted: int, is_silent: bool) -> None:
+def seat(section: Section, wanted: int, is_silent: bool) -> None:
     """Let players come and go, at the same power in all and about the middle."""
     if wanted == 1 and section.size == 1:
         return
@@ -96,12 +108,12 @@ def seat(section: State, wanted: int, is_silent: bool) -> None:
 
 
 @realtime
-def remembered(section: State, lane: int, hops_ago: int) -> State:
+def remembered(section: Section, lane: int, hops_ago: int) -> Part:
     return section.memory[(section.hops - hops_ago) % MEMORY_HOPS * LANES + lane]
 
 
 @realtime
-def stray(section: State, player: int, lane: int, intonation: State, control: Samples) -> float:
+def stray(section: Section, player: int, lane: int, intonation: Intonation, control: Samples) -> float:
     """How far this player is from the note's centre, in octaves. `intonation` knows the vibrato that was played."""
     hand = section.hands[player * LANES + lane]
     depth = min(math.sqrt(intonation.vibrato**2 + intonation.quadrature**2), DEEPEST_OCTAVES)
@@ -116,10 +128,10 @@ def stray(section: State, player: int, lane: int, intonation: State, control: Sa
 
 
 @realtime
-def _wander(section: State, wander: State, step: float) -> float:
+def _wander(section: Section, wander: Wander, step: float) -> float:
     """White noise through two low-pass filters, at an RMS of 1."""
     section.seed = next_seed(section.seed)
-    white = math.sqrt(12.0) * (float64(section.seed) / 2.0**64 - 0.5)
+    white = math.sqrt(12.0) * (Float64(section.seed) / 2.0**64 - 0.5)
     wander.rough += step * (2.0 / math.sqrt(step) * white - wander.rough)
     wander.smooth += step * (wander.rough - wander.smooth)
     return wander.smooth

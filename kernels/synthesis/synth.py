@@ -4,52 +4,61 @@ from __future__ import annotations
 
 import math
 
-from numpy import bool_, float32, float64, int64
-
-from rtsynth.kernels.base import Samples, State, realtime, record
-from rtsynth.kernels.controls import BEND, PLAYERS, TRANSPOSE, TUNING, VIBRATO_DEPTH, VIBRATO_RATE_HZ, VIBRATO_SCALE
-from rtsynth.kernels.controls import NOISE as NOISE_GAIN
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.controls import (
+    BEND,
+    NOISE,
+    PLAYERS,
+    TRANSPOSE,
+    TUNING,
+    VIBRATO_DEPTH,
+    VIBRATO_RATE_HZ,
+    VIBRATO_SCALE,
+)
 from rtsynth.kernels.dsp.vectors import add, clear, ramp
-from rtsynth.kernels.parts import LANES, UNHEARD, copy_part
+from rtsynth.kernels.frame import Frame
+from rtsynth.kernels.parts import LANES, UNHEARD, Part, copy_part
+from rtsynth.kernels.records import Array, Bool, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import CROSS_FADE_HOPS, HOP_RATE_HZ, MAX_HOP, MAX_PARTIALS, MAX_PLAYERS, TRACKED_PARTIALS
 from rtsynth.kernels.synthesis import bank, body, section, timbre, voice
-from rtsynth.kernels.synthesis.bank import BANK, render
-from rtsynth.kernels.synthesis.body import BODY, resound
-from rtsynth.kernels.synthesis.noise import NOISE, add_noise
-from rtsynth.kernels.synthesis.section import SECTION, remembered, seat, stray
+from rtsynth.kernels.synthesis.bank import Bank, render
+from rtsynth.kernels.synthesis.body import Body, resound
+from rtsynth.kernels.synthesis.noise import Noise, add_noise
+from rtsynth.kernels.synthesis.section import Player, Section, remembered, seat, stray
+from rtsynth.kernels.synthesis.table import Table
 from rtsynth.kernels.synthesis.timbre import Tone
-from rtsynth.kernels.synthesis.voice import VOICE, follow_level, follow_note, follow_vibrato, is_audible, is_idle
-
-SYNTH = record(
-    bank=BANK,
-    noise=NOISE,
-    body=BODY,
-    real=(float32, MAX_PARTIALS),
-    imaginary=(float32, MAX_PARTIALS),
-    hiss=(float32, MAX_HOP),
-    desk=(float32, MAX_HOP),  # one player of a section
-    side=(float32, MAX_HOP),  # the section's
-    no_partials=(float32, TRACKED_PARTIALS),
-    fade_hops=int64,
-    vibrato_turns=float64,
-    noise_power=float64,  # these three gather over the voices, each hop
-    is_legato=bool_,
-    sounds=bool_,
-    section=SECTION,
-    voices=(VOICE, MAX_PLAYERS * LANES),  # by player, then lane
-)
+from rtsynth.kernels.synthesis.voice import Voice, follow_level, follow_note, follow_vibrato, is_audible, is_idle
 
 
-def prepare(synth: State, rate_hz: float, hop_samples: int) -> None:
+class Synth(Record):
+    bank: Bank
+    noise: Noise
+    body: Body
+    real: Array[Float32] = sized(MAX_PARTIALS)
+    imaginary: Array[Float32] = sized(MAX_PARTIALS)
+    hiss: Array[Float32] = sized(MAX_HOP)
+    desk: Array[Float32] = sized(MAX_HOP)  # one player of a section
+    side: Array[Float32] = sized(MAX_HOP)  # the section's
+    no_partials: Array[Float32] = sized(TRACKED_PARTIALS)
+    fade_hops: Int64
+    vibrato_turns: Float64
+    noise_power: Float64  # these three gather over the voices, each hop
+    is_legato: Bool
+    sounds: Bool
+    section: Section
+    voices: Array[Voice] = sized(MAX_PLAYERS * LANES)  # by player, then lane
+
+
+def prepare(synth: Synth, rate_hz: float, hop_samples: int) -> None:
     body.prepare(synth.body, rate_hz)
     bank.prepare(synth.bank, rate_hz, hop_samples)
-    section.prepare(synth["section"])
-    for index, (each, seed) in enumerate(zip(synth["voices"], section.voice_numbers().tolist(), strict=True)):
+    section.prepare(synth.section)
+    for index, (each, seed) in enumerate(zip(synth.voices, section.voice_numbers().tolist(), strict=True)):
         voice.prepare(each, seed, index // LANES)
 
 
 @realtime
-def change_preset(synth: State) -> None:
+def change_preset(synth: Synth) -> None:
     synth.fade_hops = CROSS_FADE_HOPS
     for index in range(MAX_PLAYERS * LANES):
         if not is_idle(synth.voices[index]):
@@ -58,7 +67,7 @@ def change_preset(synth: State) -> None:
 
 @realtime
 def synthesise(
-    synth: State, lanes: State, frame: State, scratch: float, table: State, control: Samples, out: Samples
+    synth: Synth, lanes: Array[Part], frame: Frame, scratch: float, table: Table, control: Samples, out: Samples
 ) -> int:
     """`scratch` is the gain of the frame's stroke. Returns how many samples of `synth.side` it has filled."""
     synth.fade_hops = max(synth.fade_hops - 1, 0)
@@ -69,7 +78,7 @@ def synthesise(
     clear(out)
     clear(side)
     for index in range(LANES if side.size else 0):
-        copy_part(lanes[index], remembered(synth.section, index, int64(0)))
+        copy_part(lanes[index], remembered(synth.section, index, Int64(0)))
     for player in range(synth.section.size):
         desk = synth.desk[: out.size] if side.size else out
         clear(desk)
@@ -78,14 +87,14 @@ def synthesise(
             _place(synth.section.players[player], desk, out, side)
     hiss, stroke = synth.hiss[: out.size], scratch * _stroke_noise(table, frame.stroke, synth.is_legato)
     clear(hiss)
-    add_noise(synth.noise, table.noise_taps[:], control[NOISE_GAIN] * math.sqrt(synth.noise_power + stroke**2), hiss)
+    add_noise(synth.noise, table.noise_taps[:], control[NOISE] * math.sqrt(synth.noise_power + stroke**2), hiss)
     resound(synth.body, table, synth.sounds or synth.noise.level > 0.0, out, side, hiss)
     return side.size
 
 
 @realtime
 def _play_lanes(
-    synth: State, player: int, lanes: State, frame: State, table: State, control: Samples, out: Samples
+    synth: Synth, player: int, lanes: Array[Part], frame: Frame, table: Table, control: Samples, out: Samples
 ) -> None:
     seated = synth.section.players[player]
     is_there = player == 0 or (seated.presence > 0.0 and seated.late_hops < synth.section.hops)
@@ -106,7 +115,7 @@ def _play_lanes(
 
 
 @realtime
-def _follow(synth: State, player: int, index: int, part: State, sounds: bool, table: State, control: Samples) -> bool:
+def _follow(synth: Synth, player: int, index: int, part: Part, sounds: bool, table: Table, control: Samples) -> bool:
     """Whether it sounds: a part that the arranger has added is silent outside the audible range."""
     each = synth.voices[player * LANES + index]
     if player:
@@ -123,7 +132,7 @@ def _follow(synth: State, player: int, index: int, part: State, sounds: bool, ta
 
 
 @realtime
-def _play(synth: State, each: State, part: State, table: State, control: Samples, out: Samples) -> None:
+def _play(synth: Synth, each: Voice, part: Part, table: Table, control: Samples, out: Samples) -> None:
     level, fade = each.level * each.swell, synth.fade_hops / CROSS_FADE_HOPS
     tone = Tone(each.f0_hz, level, part.effort or level, part.damped, fade, synth.bank.top_hz)
     count = timbre.sound(each.timbre, table, tone, control, synth.real[:], synth.imaginary[:])
@@ -132,7 +141,7 @@ def _play(synth: State, each: State, part: State, table: State, control: Samples
 
 
 @realtime
-def _place(player: State, desk: Samples, middle: Samples, side: Samples) -> None:
+def _place(player: Player, desk: Samples, middle: Samples, side: Samples) -> None:
     """By level alone, so that the mono sum has no comb."""
     ramp(desk, player.old_gain, player.gain)
     add(desk, middle)
@@ -141,7 +150,7 @@ def _place(player: State, desk: Samples, middle: Samples, side: Samples) -> None
 
 
 @realtime
-def _stroke_noise(table: State, stroke: float, is_legato: bool) -> float:
+def _stroke_noise(table: Table, stroke: float, is_legato: bool) -> float:
     """The RMS of the noise that speaks for playing with no pitch."""
     return (
         table.noise_between * stroke if is_legato else max(table.noise_attack * stroke, min(stroke, table.first_sound))

@@ -8,12 +8,11 @@ from __future__ import annotations
 
 import math
 
-from numpy import bool_, float32, int64
-
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record
-from rtsynth.kernels.dsp.comb import GAINS
+from rtsynth.kernels.base import TINY, realtime
+from rtsynth.kernels.dsp.comb import Gains
 from rtsynth.kernels.dsp.powers import gain_of
-from rtsynth.kernels.manner import MANNER
+from rtsynth.kernels.manner import Manner
+from rtsynth.kernels.records import Array, Bool, Float32, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import (
     A4_HZ,
     A4_NOTE,
@@ -34,35 +33,43 @@ MODEL = 2  # 1 had no manner. A release does not play a table of a later model t
 _LAYERS = len(TABLE_LEVELS_DB)
 _LAYER_DB = TABLE_LEVELS_DB[1] - TABLE_LEVELS_DB[0]
 
-# How a note enters: the log of each partial's gain at first, its noise against the tone, and what a hop leaves of both.
-ENTRY = record(log_gain=(float32, MAX_PARTIALS), noise=float32, kept=float32)
-TABLE = record(
-    partials=(float32, (_LAYERS, TABLE_NOTES, MAX_PARTIALS)),
-    body=(float32, BODY_STEPS),
-    partial_steps=(float32, MAX_PARTIALS),  # how far up the body's scale each partial lies from the fundamental
-    noise_taps=(float32, NOISE_TAPS),
-    ripple=(float32, RIPPLE_STEPS),  # the resonances' power, by frequency
-    drift=(float32, MAX_PARTIALS),  # the spread of the log of each partial's gain
-    shimmer=(float32, MAX_PARTIALS),  # the RMS of the noise around each partial, against it
-    attack=ENTRY,
-    change=ENTRY,
-    resonances=(GAINS, len(RESONANCE_DELAYS_MS)),
-    ring=(GAINS, len(RING_DELAYS_MS)),
-    drift_step=float32,
-    noise_sustain=float32,  # RMS against the tone, during a note
-    noise_attack=float32,  # RMS against the player, while a stroke has no pitch yet...
-    noise_between=float32,  # ...or has lost it between two notes
-    first_sound=float32,  # RMS: up to this, a stroke from silence sounds as loud as it is played
-    rings=bool_,
-    partial_count=int64,
-    manner=MANNER,
-    damping=(float32, MAX_PARTIALS),  # how much more each partial of a pluck decays than the fundamental, as a share
-    noise_db=(float32, (_LAYERS, TABLE_NOTES)),  # added to `noise_sustain`, by level and note
-)
+
+class Entry(Record):
+    """How a note enters."""
+
+    log_gain: Array[Float32] = sized(MAX_PARTIALS)  # of each partial, at first
+    noise: Float32  # against the tone
+    kept: Float32  # what a hop leaves of both
+
+
+class Table(Record):
+    partials: Array[Array[Array[Float32]]] = sized(_LAYERS, TABLE_NOTES, MAX_PARTIALS)
+    body: Array[Float32] = sized(BODY_STEPS)
+    # How far up the body's scale each partial lies from the fundamental.
+    partial_steps: Array[Float32] = sized(MAX_PARTIALS)
+    noise_taps: Array[Float32] = sized(NOISE_TAPS)
+    ripple: Array[Float32] = sized(RIPPLE_STEPS)  # the resonances' power, by frequency
+    drift: Array[Float32] = sized(MAX_PARTIALS)  # the spread of the log of each partial's gain
+    shimmer: Array[Float32] = sized(MAX_PARTIALS)  # the RMS of the noise around each partial, against it
+    attack: Entry
+    change: Entry
+    resonances: Array[Gains] = sized(len(RESONANCE_DELAYS_MS))
+    ring: Array[Gains] = sized(len(RING_DELAYS_MS))
+    drift_step: Float32
+    noise_sustain: Float32  # RMS against the tone, during a note
+    noise_attack: Float32  # RMS against the player, while a stroke has no pitch yet...
+    noise_between: Float32  # ...or has lost it between two notes
+    first_sound: Float32  # RMS: up to this, a stroke from silence sounds as loud as it is played
+    rings: Bool
+    partial_count: Int64
+    manner: Manner
+    # How much more each partial of a pluck decays than the fundamental, as a share.
+    damping: Array[Float32] = sized(MAX_PARTIALS)
+    noise_db: Array[Array[Float32]] = sized(_LAYERS, TABLE_NOTES)  # added to `noise_sustain`, by level and note
 
 
 @realtime
-def look_up(table: State, f0_hz: float, level: float, shape: Samples) -> float:
+def look_up(table: Table, f0_hz: float, level: float, shape: Samples) -> float:
     """Fill `shape` with the relative amplitudes of the lowest partials at this pitch and RMS level.
 
     Returns the RMS of the noise there, against the tone.
@@ -87,4 +94,4 @@ def _between(position: float, count: int) -> tuple[int, float]:
     """The entry at or below `position` in a list of `count`, and the way from it to the next."""
     position = min(max(position, 0.0), count - 1.0)
     index = min(int(position), count - 2)
-    return index, float32(position - index)
+    return index, Float32(position - index)

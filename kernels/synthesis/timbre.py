@@ -9,17 +9,17 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float32, float64
 
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record, smoothing_step
+from rtsynth.kernels.base import TINY, realtime, smoothing_step
 from rtsynth.kernels.controls import ARTICULATION, BRIGHTNESS, FIRST_PARTIAL, MORPH, NOISE, ODD_EVEN
 from rtsynth.kernels.dsp.powers import decibels, exp2, gain_of
 from rtsynth.kernels.dsp.vectors import clear, copy, energy, exponential
+from rtsynth.kernels.records import Array, Float32, Float64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_PARTIALS, TRACKED_PARTIALS
 from rtsynth.kernels.synthesis import life
 from rtsynth.kernels.synthesis.bank import FADE_START, top_fade
-from rtsynth.kernels.synthesis.life import LIFE
-from rtsynth.kernels.synthesis.table import look_up
+from rtsynth.kernels.synthesis.life import Life
+from rtsynth.kernels.synthesis.table import Table, look_up
 
 OWN_MS = 6.0  # the player's partials are measured every few hops; this joins the steps
 BRIGHTNESS_MS = 50.0  # slower than vibrato's ripple on the player's own body resonances
@@ -27,24 +27,24 @@ USUAL_BRIGHTNESS_HOPS = 2 * HOP_RATE_HZ  # brightness counts against the note's 
 CARRY_OVER = 0.7  # the exponent on the partial number, for each octave that the player's centroid moves
 MOST_CARRIED = 0.7  # about 4 dB an octave
 MOST_RIPPLE_DB = 5.0  # each way, as on the worst notes of a real violin
-MOST_DAMPED = float32(-40.0)  # doublings: silent, and far from denormals
-_OWN_STEP = float32(smoothing_step(OWN_MS, HOP_RATE_HZ))
+MOST_DAMPED = Float32(-40.0)  # doublings: silent, and far from denormals
+_OWN_STEP = Float32(smoothing_step(OWN_MS, HOP_RATE_HZ))
 _BRIGHTNESS_STEP = smoothing_step(BRIGHTNESS_MS, HOP_RATE_HZ)
-_TRACE = float32(1e-10)  # keeps a partial that has died, and its square, out of denormals
-_LOG_NUMBER = np.log(np.arange(1, MAX_PARTIALS + 1)).astype(float32)
-_EVEN_SIGN = np.resize([-1, 1], MAX_PARTIALS).astype(float32) * (_LOG_NUMBER > 0)  # the fundamental always stays
+_TRACE = Float32(1e-10)  # keeps a partial that has died, and its square, out of denormals
+_LOG_NUMBER = np.log(np.arange(1, MAX_PARTIALS + 1)).astype(Float32)
+_EVEN_SIGN = np.resize([-1, 1], MAX_PARTIALS).astype(Float32) * (_LOG_NUMBER > 0)  # the fundamental always stays
 
-TIMBRE = record(
-    preset=(float32, MAX_PARTIALS),  # as last played
-    old_preset=(float32, MAX_PARTIALS),  # what a cross-fade starts from
-    own=(float32, MAX_PARTIALS),
-    amplitudes=(float32, MAX_PARTIALS),
-    life=LIFE,
-    usual_centroid=float64,
-    centroid_hops=float64,
-    carried=float64,
-    noise_share=float64,  # its power against the tone's, at the last hop
-)
+
+class Timbre(Record):
+    preset: Array[Float32] = sized(MAX_PARTIALS)  # as last played
+    old_preset: Array[Float32] = sized(MAX_PARTIALS)  # what a cross-fade starts from
+    own: Array[Float32] = sized(MAX_PARTIALS)
+    amplitudes: Array[Float32] = sized(MAX_PARTIALS)
+    life: Life
+    usual_centroid: Float64
+    centroid_hops: Float64
+    carried: Float64
+    noise_share: Float64  # its power against the tone's, at the last hop
 
 
 class Tone(NamedTuple):
@@ -58,12 +58,12 @@ class Tone(NamedTuple):
     top_hz: float  # no partial may lie higher
 
 
-def prepare(timbre: State, seed: int) -> None:
-    life.prepare(timbre["life"], seed)
+def prepare(timbre: Timbre, seed: int) -> None:
+    life.prepare(timbre.life, seed)
 
 
 @realtime
-def begin(timbre: State, table: State, is_change: bool, is_after_rest: bool) -> None:
+def begin(timbre: Timbre, table: Table, is_change: bool, is_after_rest: bool) -> None:
     """A new note, which enters as a change from the last or as an attack."""
     life.begin(timbre.life, table.change if is_change else table.attack)
     if is_after_rest:
@@ -73,17 +73,17 @@ def begin(timbre: State, table: State, is_change: bool, is_after_rest: bool) -> 
 
 
 @realtime
-def start_cross_fade(timbre: State) -> None:
+def start_cross_fade(timbre: Timbre) -> None:
     """A blend of two presets has less than unit power, and a fade that began from that would start with a jump."""
-    scale = float32(1.0 / math.sqrt(energy(timbre.preset[:]) + TINY))
+    scale = Float32(1.0 / math.sqrt(energy(timbre.preset[:]) + TINY))
     for k in range(MAX_PARTIALS):
         timbre.old_preset[k] = scale * timbre.preset[k]
 
 
 @realtime
-def listen(timbre: State, partials: Samples) -> None:
+def listen(timbre: Timbre, partials: Samples) -> None:
     """Take in the player's partials, and how much brighter they are than earlier in the note."""
-    total, moment = float32(0.0), float32(0.0)
+    total, moment = Float32(0.0), Float32(0.0)
     for k in range(TRACKED_PARTIALS):
         total += partials[k]
         moment += partials[k] * _LOG_NUMBER[k]
@@ -101,7 +101,7 @@ def listen(timbre: State, partials: Samples) -> None:
 
 
 @realtime
-def sound(timbre: State, table: State, tone: Tone, control: Samples, real: Samples, imaginary: Samples) -> int:
+def sound(timbre: Timbre, table: Table, tone: Tone, control: Samples, real: Samples, imaginary: Samples) -> int:
     """Fill `real` and `imaginary` with each partial's complex amplitude. Returns how many there are."""
     count = min(int(tone.top_hz / tone.f0_hz), MAX_PARTIALS)
     if tone.fade == 0.0 and control[MORPH] == 0.0:
@@ -115,7 +115,7 @@ def sound(timbre: State, table: State, tone: Tone, control: Samples, real: Sampl
 
 
 @realtime
-def _shape(timbre: State, table: State, tone: Tone, control: Samples, amplitudes: Samples) -> None:
+def _shape(timbre: Timbre, table: Table, tone: Tone, control: Samples, amplitudes: Samples) -> None:
     preset = timbre.preset[: amplitudes.size]
     clear(timbre.preset[amplitudes.size :])
     noise = look_up(table, tone.f0_hz, tone.effort, preset)
@@ -128,7 +128,7 @@ def _shape(timbre: State, table: State, tone: Tone, control: Samples, amplitudes
     _tilt(amplitudes, control[BRIGHTNESS], control[ODD_EVEN])
     ripple_db = (1.0 - tone.fade) * control[ARTICULATION] * table.manner.own_ripple * 0.5 * decibels(swollen)
     level = tone.level * gain_of(min(max(ripple_db, -MOST_RIPPLE_DB), MOST_RIPPLE_DB))
-    scale = float32(level * math.sqrt(2.0 / (_heard_energy(amplitudes, tone.f0_hz / tone.top_hz) + TINY)))
+    scale = Float32(level * math.sqrt(2.0 / (_heard_energy(amplitudes, tone.f0_hz / tone.top_hz) + TINY)))
     gains = control[FIRST_PARTIAL:]
     for k in range(amplitudes.size):
         amplitudes[k] *= scale * gains[k]
@@ -137,7 +137,7 @@ def _shape(timbre: State, table: State, tone: Tone, control: Samples, amplitudes
 @realtime
 def _damp(amplitudes: Samples, damping: Samples, damped: float) -> None:
     """The level already holds the fundamental's decay."""
-    doublings = float32(-damped / math.log(2.0))
+    doublings = Float32(-damped / math.log(2.0))
     for k in range(amplitudes.size):
         amplitudes[k] *= exp2(max(doublings * damping[k], MOST_DAMPED))
 
@@ -156,7 +156,7 @@ def _heard_energy(amplitudes: Samples, share_of_top: float) -> float:
 def _mix(amplitudes: Samples, other: Samples, share: float) -> None:
     """Bring `amplitudes` to unit power and move them toward `other`. Where that is silent, they stay."""
     share *= min(math.sqrt(energy(other)), 1.0)
-    kept, taken = float32((1.0 - share) / math.sqrt(energy(amplitudes) + TINY)), float32(share)
+    kept, taken = Float32((1.0 - share) / math.sqrt(energy(amplitudes) + TINY)), Float32(share)
     for k in range(amplitudes.size):
         amplitudes[k] = kept * amplitudes[k] + taken * other[k]
 
@@ -164,7 +164,7 @@ def _mix(amplitudes: Samples, other: Samples, share: float) -> None:
 @realtime
 def _tilt(amplitudes: Samples, exponent: float, evenness: float) -> None:
     """Multiply partial k by k ** exponent, and turn down odd or even ones."""
-    slope, lean = float32(exponent), float32(evenness)
+    slope, lean = Float32(exponent), Float32(evenness)
     for k in range(amplitudes.size):
         gain = exponential(slope * _LOG_NUMBER[k])
-        amplitudes[k] *= gain * min(float32(1.0) + lean * _EVEN_SIGN[k], float32(1.0))
+        amplitudes[k] *= gain * min(Float32(1.0) + lean * _EVEN_SIGN[k], Float32(1.0))

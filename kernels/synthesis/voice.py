@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 
-from numpy import float64, int64
-
-from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
+from rtsynth.kernels.base import realtime, smoothing_step
 from rtsynth.kernels.controls import ARTICULATION, GLIDE_MS
 from rtsynth.kernels.dsp.vectors import exponential
-from rtsynth.kernels.parts import RESTRUCK, SLURRED, STRUCK
+from rtsynth.kernels.parts import RESTRUCK, SLURRED, STRUCK, Part
+from rtsynth.kernels.records import Float64, Int64, Record, Samples
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 from rtsynth.kernels.synthesis import bank, intonation, timbre
-from rtsynth.kernels.synthesis.bank import OSCILLATORS
-from rtsynth.kernels.synthesis.intonation import INTONATION, WIDEST_OCTAVES, intone
-from rtsynth.kernels.synthesis.timbre import TIMBRE
+from rtsynth.kernels.synthesis.bank import Oscillators
+from rtsynth.kernels.synthesis.intonation import WIDEST_OCTAVES, Intonation, intone
+from rtsynth.kernels.synthesis.table import Table
+from rtsynth.kernels.synthesis.timbre import Timbre
 
 LEVEL_MS = 2.0  # takes the edge off a note's start and end
 SILENT = 1e-6  # RMS below which a voice stops
@@ -22,25 +22,25 @@ LEGATO_HOPS = round(0.08 * HOP_RATE_HZ)  # after a longer rest, a note does not 
 LOWEST_HZ = 20.0
 _LEVEL_STEP = smoothing_step(LEVEL_MS, HOP_RATE_HZ)
 
-VOICE = record(
-    f0_hz=float64,
-    level=float64,
-    swell=float64,  # the gain that its vibrato gives it
-    note=int64,
-    legato_hops=int64,
-    oscillators=OSCILLATORS,
-    intonation=INTONATION,
-    timbre=TIMBRE,
-)
+
+class Voice(Record):
+    f0_hz: Float64
+    level: Float64
+    swell: Float64  # the gain that its vibrato gives it
+    note: Int64
+    legato_hops: Int64
+    oscillators: Oscillators
+    intonation: Intonation
+    timbre: Timbre
 
 
-def prepare(voice: State, seed: int, player: int) -> None:
-    timbre.prepare(voice["timbre"], seed)
-    bank.scatter(voice["oscillators"], player)
+def prepare(voice: Voice, seed: int, player: int) -> None:
+    timbre.prepare(voice.timbre, seed)
+    bank.scatter(voice.oscillators, player)
 
 
 @realtime
-def is_idle(voice: State) -> bool:
+def is_idle(voice: Voice) -> bool:
     return not (voice.level or voice.legato_hops or voice.oscillators.sounding)
 
 
@@ -50,7 +50,7 @@ def is_audible(pitch: float, top_hz: float) -> bool:
 
 
 @realtime
-def follow_level(voice: State, level: float, sounds: bool) -> None:
+def follow_level(voice: Voice, level: float, sounds: bool) -> None:
     voice.level += _LEVEL_STEP * ((level if sounds else 0.0) - voice.level)
     if voice.level < SILENT:
         voice.level = 0.0
@@ -59,7 +59,7 @@ def follow_level(voice: State, level: float, sounds: bool) -> None:
 
 
 @realtime
-def follow_note(voice: State, table: State, part: State, shift: float, vibrato_scale: float, control: Samples) -> None:
+def follow_note(voice: Voice, table: Table, part: Part, shift: float, vibrato_scale: float, control: Samples) -> None:
     """Move the voice's pitch on by one hop. `shift` is in octaves."""
     is_new = part.note != voice.note
     if is_new and part.entry in (STRUCK, SLURRED):
@@ -75,7 +75,7 @@ def follow_note(voice: State, table: State, part: State, shift: float, vibrato_s
 
 
 @realtime
-def follow_vibrato(voice: State, table: State, added: float, vibrato_scale: float, control: Samples) -> None:
+def follow_vibrato(voice: Voice, table: Table, added: float, vibrato_scale: float, control: Samples) -> None:
     """A flute or a voice swells with the vibrato that is heard: the player's own, and that `added`, in octaves."""
     vibrato = min(max(added + vibrato_scale * voice.intonation.vibrato, -WIDEST_OCTAVES), WIDEST_OCTAVES)
     swell = table.manner.vibrato_swell * control[ARTICULATION]

@@ -14,11 +14,11 @@ import soundfile
 from numpy.typing import ArrayLike
 
 from rtsynth.api.revoicing import Orders, Revoicing
-from rtsynth.engine.controls import HIGHEST_A_HZ, LOWEST_A_HZ
 from rtsynth.engine.sources import Presumed
 from rtsynth.errors import RtsynthError
 from rtsynth.files.audio import CHUNK_SAMPLES, open_audio
 from rtsynth.files.recording import ArrayRecording
+from rtsynth.kernels.controls import HIGHEST_A_HZ, LOWEST_A_HZ
 from rtsynth.midi.file_reader import read_midi
 from rtsynth.score.notes import Score
 from rtsynth.score.reader import read_score

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from rtsynth.instruments.library import all_names
+from rtsynth.kernels.notes.protocol import CONTROL, KIND_MASK, PEDAL_CC
 from rtsynth.midi.file_reader import read_events
 from rtsynth.midi.file_writer import plain_events
-from rtsynth.midi.messages import CONTROL_CHANGE, KIND_MASK, PEDAL_CC
 from rtsynth.midi.parts import Part, Timeline, parts_of
 from rtsynth.score.notes import Score
 from rtsynth.score.reader import MIDI_START, read_score
@@ -47,9 +47,7 @@ def read_parts(path: Path) -> tuple[list[Part], float]:
             return [Part(score.part_names[part], _written(score, part)) for part in np.unique(score.part)], end_s
     ends_s = dict(zip(zip(score.start_s.tolist(), score.note.tolist(), strict=True), score.end_s.tolist(), strict=True))
     events = read_events(path)
-    pedals_s = [
-        at_s for at_s, *_, data in events if (data[0] & KIND_MASK, data[1:2]) == (CONTROL_CHANGE, bytes([PEDAL_CC]))
-    ]
+    pedals_s = [at_s for at_s, *_, data in events if (data[0] & KIND_MASK, data[1:2]) == (CONTROL, bytes([PEDAL_CC]))]
     return parts_of(events, ends_s), next((at_s for at_s in pedals_s if 0 < at_s - end_s < LONGEST_PEDAL_S), end_s)
 
 

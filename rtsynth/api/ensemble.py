@@ -8,14 +8,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from rtsynth.engine.controls import CONTROLS, SILENCE_CCS
 from rtsynth.engine.processor import Processor
 from rtsynth.engine.sources import DEFAULT_SOURCE
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.controls import CONTROLS, KEYBOARD_PLAY
+from rtsynth.kernels.frame import Frame
+from rtsynth.kernels.notes.protocol import CONTROL, KIND_MASK, SILENCE_CCS
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 from rtsynth.kernels.synthesis.reverb import DECAY_S
 from rtsynth.midi.automation import Controller
-from rtsynth.midi.messages import CONTROL_CHANGE, KEYBOARD_PLAY, KIND_MASK, Binding, Message, MidiMap
+from rtsynth.midi.messages import Binding, Message, MidiMap
 from rtsynth.midi.parts import Timeline
 from rtsynth.offline.arrangement import SumLimiter
 from rtsynth.offline.playback import hop_s
@@ -51,7 +52,7 @@ class Ensemble:
     def batches(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Frames, in which nothing is heard, and their sound, about a second at a time."""
         for first in range(0, self._hops, HOP_RATE_HZ):
-            frames = np.zeros(min(HOP_RATE_HZ, self._hops - first), FRAME)
+            frames = np.zeros(min(HOP_RATE_HZ, self._hops - first), Frame)
             frames["time_s"] = (first + np.arange(len(frames))) * self._hop_s
             mix = self._gain * np.sum([player.play(first, frames) for player in self._players], axis=0)
             yield frames, self._limiter.limited(mix.reshape(len(mix), -1)).reshape(mix.shape)
@@ -78,11 +79,11 @@ class _Player:
         """None is the end. In a file, "all notes off" is no panic, so the room rings on."""
         if message is None:
             self._processor.release_keys()
-        elif message[0] & KIND_MASK == CONTROL_CHANGE and message[1] in SILENCE_CCS:
+        elif message[0] & KIND_MASK == CONTROL and message[1] in SILENCE_CCS:
             self._processor.send_keys(message)
         else:
             self._controller.handle(message)
 
 
 def _opens_room(message: Message) -> bool:
-    return message[0] & KIND_MASK == CONTROL_CHANGE and message[1] == CONTROLS["reverb"].cc and message[2] > 0
+    return message[0] & KIND_MASK == CONTROL and message[1] == CONTROLS["reverb"].cc and message[2] > 0

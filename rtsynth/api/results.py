@@ -9,7 +9,7 @@ import numpy as np
 from rtsynth.api.revoicing import Revoicing
 from rtsynth.files.track import FRAME_STRIDE, LEVEL_FLOOR, LOUDEST_DB
 from rtsynth.instruments.notes import note_name
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.midi.metre import Metre
 from rtsynth.midi.quantising import quantised
 from rtsynth.midi.transcript import Transcriber
@@ -38,7 +38,7 @@ class Track(NamedTuple):
 
 
 def track_of(revoicing: Revoicing, metre: Metre, partials: bool) -> Track:
-    transcriber, batches, seen = Transcriber(), [_columns(np.zeros(0, FRAME), partials)], 0
+    transcriber, batches, seen = Transcriber(), [_columns(np.zeros(0, Frame), partials)], 0
     for frames, _, _ in revoicing.batches():
         transcriber.write(frames)
         batches.append(_columns(frames[-seen % FRAME_STRIDE :: FRAME_STRIDE], partials))

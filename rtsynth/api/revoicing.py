@@ -13,9 +13,10 @@ from rtsynth.engine.adviser import Adviser, survey
 from rtsynth.engine.processor import Processor
 from rtsynth.engine.sources import DEFAULT_SOURCE, Source, find_source
 from rtsynth.errors import RtsynthError
+from rtsynth.kernels.controls import KEYBOARD_OFF
 from rtsynth.kernels.sizes import A4_HZ
 from rtsynth.midi.automation import Automation
-from rtsynth.midi.messages import KEYBOARD_OFF, Message, is_note_on
+from rtsynth.midi.messages import Message, is_note_on
 from rtsynth.score.guide import Guide, voices_needed
 from rtsynth.score.notes import Score
 

@@ -1,7 +1,7 @@
 """What the shell offers at Tab. Typer keeps the offers that begin with what was typed."""
 
-from rtsynth.engine.controls import CONTROLS
 from rtsynth.engine.sources import SOURCES
+from rtsynth.kernels.controls import CONTROLS
 
 
 def presets() -> list[str]:

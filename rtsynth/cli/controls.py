@@ -1,6 +1,7 @@
 """`rtsynth controls`."""
 
-from rtsynth.engine.controls import CONTROLS, PARTIALS_WITH_CC, PERFORMANCE_CONTROLS, RESET_CC, SILENCE_CCS, Control
+from rtsynth.kernels.controls import CONTROLS, PARTIALS_WITH_CC, PERFORMANCE_CONTROLS, Control
+from rtsynth.kernels.notes.protocol import RESET_CC, SILENCE_CCS
 from rtsynth.kernels.sizes import MAX_PARTIALS
 
 Row = tuple[str, str, str, str, str]

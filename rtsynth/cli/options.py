@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rtsynth.cli import completion
-from rtsynth.engine.controls import HIGHEST_A_HZ, LOWEST_A_HZ
 from rtsynth.engine.sources import DEFAULT_SOURCE as DEFAULT_SOURCE
 from rtsynth.engine.sources import offered_sources
 from rtsynth.errors import RtsynthError
+from rtsynth.kernels.controls import HIGHEST_A_HZ, LOWEST_A_HZ
 from rtsynth.kernels.sizes import MAX_VOICES
 
 if TYPE_CHECKING:

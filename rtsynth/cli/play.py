@@ -24,9 +24,9 @@ from rtsynth.cli.options import (
     parse_settings,
 )
 from rtsynth.errors import RtsynthError
+from rtsynth.kernels.controls import KEYBOARD_PLAY
 from rtsynth.kernels.sizes import MAX_RATE_HZ, MIN_RATE_HZ
 from rtsynth.live.audio.limits import MAX_BLOCK, MIN_BLOCK
-from rtsynth.midi.messages import KEYBOARD_PLAY
 
 if TYPE_CHECKING:
     from rtsynth.config.model import Config

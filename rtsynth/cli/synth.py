@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 from rtsynth.cli import completion, options
-from rtsynth.engine.controls import HIGHEST_A_HZ, LOWEST_A_HZ
 from rtsynth.errors import RtsynthError
+from rtsynth.kernels.controls import HIGHEST_A_HZ, LOWEST_A_HZ
 from rtsynth.kernels.sizes import A4_HZ, MAX_RATE_HZ, MIN_RATE_HZ
 
 if TYPE_CHECKING:

@@ -8,8 +8,9 @@ from typing import Any
 
 import typer
 
-from rtsynth.engine.controls import CONTROLS, Control, checked
+from rtsynth.engine.controls import checked
 from rtsynth.errors import RtsynthError
+from rtsynth.kernels.controls import CONTROLS, Control
 
 
 def usage_message(error: typer.TyperException, arguments: Sequence[str]) -> str:

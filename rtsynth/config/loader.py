@@ -13,12 +13,13 @@ from typing import Any
 from platformdirs import user_config_path
 
 from rtsynth.config.model import BLANKS, FORMAT, Config, Controller, Midi, SongEntry, SoundEntries
-from rtsynth.engine.controls import CONTROLS, checked
+from rtsynth.engine.controls import checked
 from rtsynth.errors import RtsynthError
 from rtsynth.files.yaml_document import Document, Keys, read_document
 from rtsynth.files.yaml_faults import Wording, validate
 from rtsynth.files.yaml_fields import Section
 from rtsynth.instruments.library import SUFFIXES, find_preset, preset_names
+from rtsynth.kernels.controls import CONTROLS
 
 
 def _allowed_keys(keys: Keys) -> list[str]:

@@ -6,14 +6,16 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
-from rtsynth.engine.controls import HIGHEST_A_HZ, LOWEST_A_HZ, checked, find_control
+from rtsynth.engine.controls import checked, find_control
 from rtsynth.engine.sources import find_source
 from rtsynth.errors import RtsynthError
 from rtsynth.files.yaml_fields import Number, Section, Text, known_format
+from rtsynth.kernels.controls import HIGHEST_A_HZ, LOWEST_A_HZ
+from rtsynth.kernels.notes.protocol import CHANNELS, LOW_BYTE_OFFSET
 from rtsynth.kernels.sizes import MAX_RATE_HZ, MAX_VOICES, MIN_RATE_HZ
 from rtsynth.live.audio.limits import MAX_BLOCK, MIN_BLOCK
 from rtsynth.live.songs import MAX_SONGS, SOURCE, VOICES, Song, Values
-from rtsynth.midi.messages import CHANNELS, LAST_FREE_CC, LOW_BYTE_OFFSET, Binding, MidiMap
+from rtsynth.midi.messages import LAST_FREE_CC, Binding, MidiMap
 
 FORMAT = 1
 COARSE_BITS, FINE_BITS = 7, 14

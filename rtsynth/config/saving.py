@@ -18,7 +18,8 @@ from rtsynth.errors import RtsynthError
 from rtsynth.files.output import atomic_output
 from rtsynth.files.text import read_text
 from rtsynth.files.yaml_document import parse_document, read_document
-from rtsynth.midi.messages import LOW_BYTE_OFFSET, Binding
+from rtsynth.kernels.notes.protocol import LOW_BYTE_OFFSET
+from rtsynth.midi.messages import Binding
 
 # Each keeps a byte-order mark as a character, so the file's own is written back. UTF-8 carries any other byte through.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")

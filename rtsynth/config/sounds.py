@@ -13,9 +13,9 @@ from rtsynth.config.loader import located
 from rtsynth.config.model import BLANKS, Config, SongEntry
 from rtsynth.config.saving import editing
 from rtsynth.config.splice import as_mapping, with_item, with_value
-from rtsynth.engine.controls import CONTROLS
 from rtsynth.errors import RtsynthError
 from rtsynth.files.yaml_document import Keys
+from rtsynth.kernels.controls import CONTROLS
 from rtsynth.live.songs import DEFAULTS, SETTINGS, Sound, Values, to_save
 
 _NEEDS_NO_QUOTES = re.compile(r"-?\w[\w.#/+-]*", re.ASCII)

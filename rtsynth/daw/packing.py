@@ -13,7 +13,7 @@ import numpy as np
 from rtsynth.instruments.preset import Partials, Preset
 from rtsynth.instruments.table import build_table
 from rtsynth.kernels.sizes import A4_NOTE, MAX_PARTIALS
-from rtsynth.kernels.synthesis.table import MODEL, TABLE
+from rtsynth.kernels.synthesis.table import MODEL, Table
 
 FORMAT = 1
 MAGIC = b"rtsynth\0"
@@ -47,9 +47,9 @@ def unpack(packed: bytes) -> dict[str, bytes] | None:
 
 def pack_preset(preset: Preset) -> bytes:
     """Each field of its table by name, or as NAME@RATE where it depends on the sample rate."""
-    tables = [build_table(preset, rate_hz).tobytes() for rate_hz in RATES_HZ]
+    tables = [np.asarray(build_table(preset, rate_hz)).tobytes() for rate_hz in RATES_HZ]
     entries = {"name": preset.name.encode(), "credit": preset.credit.encode(), "model": _LENGTH.pack(MODEL)}
-    for name, offset, size in fields(TABLE):
+    for name, offset, size in fields(Table.dtype):
         versions = [table[offset : offset + size] for table in tables]
         by_rate = {f"{name}@{rate_hz}": version for rate_hz, version in zip(RATES_HZ, versions, strict=True)}
         entries |= by_rate if len(set(versions)) > 1 else {name: versions[0]}
@@ -61,14 +61,15 @@ def defaults() -> dict[str, bytes]:
     """What stands in for each field that a stored table lacks: that of a preset with nothing but its rows."""
     table = build_table(Preset(format=1, name="bare", partials=Partials(ordinary={A4_NOTE: (0,)})), RATES_HZ[0])
     table.partial_count = MAX_PARTIALS
-    return {name: table.tobytes()[offset : offset + size] for name, offset, size in fields(TABLE) if name != NEEDED}
+    data = np.asarray(table).tobytes()
+    return {name: data[offset : offset + size] for name, offset, size in fields(Table.dtype) if name != NEEDED}
 
 
 def is_whole(entries: Mapping[str, bytes]) -> bool:
     """Whether the plug-in and the page would play it. A table is floats, and whole numbers that read as tiny ones."""
     if int.from_bytes(entries.get("model", b""), "little") > MODEL:
         return False
-    for (name, _, size), rate_hz in product(fields(TABLE), RATES_HZ):
+    for (name, _, size), rate_hz in product(fields(Table.dtype), RATES_HZ):
         data = entries.get(f"{name}@{rate_hz}", entries.get(name, defaults().get(name, b"")))
         numbers = np.frombuffer(data, _FLOAT, len(data) // _FLOAT.itemsize)
         if len(data) != size or not np.all(np.abs(numbers) < LARGEST_NUMBER):

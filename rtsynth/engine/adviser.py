@@ -10,9 +10,9 @@ import numpy as np
 from rtsynth.engine.compiling import announcing_compilation
 from rtsynth.engine.sources import DEFAULT_SOURCE, SOURCES, Source
 from rtsynth.instruments.notes import note_name
-from rtsynth.kernels.base import allocate
+from rtsynth.kernels.records import allocate
 from rtsynth.kernels.scouting import scout
-from rtsynth.kernels.scouting.scout import EVERY_S, NO_KEY, RECENT_SAMPLES, SCOUT, TOP_KEY
+from rtsynth.kernels.scouting.scout import EVERY_S, NO_KEY, RECENT_SAMPLES, TOP_KEY, Scout
 
 CHORDS = "There are chords, and one voice plays one note of each. Use --voices 2 or more."
 LOWER = "Play them an octave lower, with --set transpose=12"
@@ -23,7 +23,7 @@ class Adviser:
 
     def __init__(self, source: Source, voices: int, is_live: bool = False) -> None:
         self._source, self._voices, self._is_live = source, voices, is_live
-        self._memory, self._waiting = allocate(SCOUT), np.zeros(0, np.float32)
+        self._memory, self._waiting = allocate(Scout), np.zeros(0, np.float32)
         self._state, self._recent = self._memory[0], np.asarray(self._memory)["recent"][0]
         scout.prepare(self._state)
         self._state.source, self._state.is_live = list(SOURCES).index(source.name), is_live

@@ -10,9 +10,10 @@ from typing import Any, ClassVar
 from numba.core import event
 
 from rtsynth.kernels.base import cache_folder
+from rtsynth.kernels.compiler import has_short_cuts
 
-ENGINE = "the engine for this computer, which takes up to half a minute"
-SHOW = "MIDI out and the score follower, which takes about ten seconds"
+ENGINE = f"the engine for this computer, which takes {'up to half a minute' if has_short_cuts() else 'a few minutes'}"
+SHOW = "MIDI and the score follower, which takes about ten seconds"
 PART = "a part that this command is the first to need, which takes up to ten seconds"
 ENGINE_STEPS = 280  # about this many functions are compiled for it. Its machine code then takes as long again
 BAR_WIDTH = 30

@@ -1,4 +1,4 @@
-"""Change a running engine's source and number of voices: Python's side of `kernels.handover`."""
+"""Change a running engine's source and number of voices: Python's side of `kernels.host.handover`."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ import numpy as np
 
 from rtsynth.engine.compiling import announcing_compilation
 from rtsynth.engine.sources import find_source
-from rtsynth.kernels import handover
 from rtsynth.kernels.analysis import analyser
-from rtsynth.kernels.base import allocate
+from rtsynth.kernels.host import handover
+from rtsynth.kernels.records import allocate
 
 if TYPE_CHECKING:
     from rtsynth.engine.processor import Processor
@@ -38,7 +38,7 @@ class HearingSwitch:
         engine = np.asarray(processor.memory)
         stage = engine["handover"]["stage"][0]
         if handover.borrow(stage):
-            fresh = allocate(analyser.ANALYSIS)  # made apart, since the register still reads the source's range
+            fresh = allocate(analyser.Analysis)
             analyser.prepare(
                 fresh[0], processor.rate_hz, processor.hop_samples, source.lowest_hz, source.highest_hz, voices
             )

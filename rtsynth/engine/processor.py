@@ -11,7 +11,7 @@ import numpy as np
 
 from rtsynth.engine.callback_link import CallbackLink
 from rtsynth.engine.compiling import ENGINE, announcing_compilation, was_compiled
-from rtsynth.engine.controls import CONTROLS, checked, find_control
+from rtsynth.engine.controls import checked, find_control
 from rtsynth.engine.shared_state import OWN_HOST
 from rtsynth.engine.sources import find_source
 from rtsynth.engine.thresholds import THRESHOLDS
@@ -21,12 +21,11 @@ from rtsynth.instruments.library import find_preset
 from rtsynth.instruments.table import build_table
 from rtsynth.kernels import callback, controls, engine, sizes
 from rtsynth.kernels.arranging import inbox, keys
-from rtsynth.kernels.base import State, allocate
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.controls import CONTROLS
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.lockfree import rings
+from rtsynth.kernels.records import allocate
 from rtsynth.kernels.sizes import A4_HZ
-
-_CONTROL_INDEX = {name: index for index, name in enumerate(controls.NAMES)}
 
 
 class Counters(NamedTuple):
@@ -55,7 +54,7 @@ class Processor:
         _check_sizes(rate_hz, voices)
         self.rate_hz, self.source, self.voices = rate_hz, find_source(source), voices
         self.stereo = stereo  # sound then comes out shaped (samples, 2)
-        self._attach(allocate(engine.ENGINE), allocate(callback.HOST))
+        self._attach(allocate(engine.Engine), allocate(callback.Host))
         self.link = CallbackLink(self._hosts, self._address, rate_hz)
         power_on(self._state)
         self.values = {name: float(control.default) for name, control in CONTROLS.items()}  # in the player's units
@@ -81,11 +80,11 @@ class Processor:
         if heard is not None:
             dry[:] = heard
         with announcing_compilation():
-            engine.play(self._address, np.array(frames, FRAME), dry, out, side)
+            engine.play(self._address, np.array(frames, Frame), dry, out, side)
         return self._channels(out, side)
 
     @property
-    def newest_frame(self) -> State:
+    def newest_frame(self) -> Frame:
         """See `kernels.frame`. While a stream runs, use `drain_frames` instead."""
         return self._state.path.frame
 
@@ -105,19 +104,19 @@ class Processor:
         if control.name == "keyboard" and number != self.values["keyboard"]:
             self.release_keys()
         self.values[control.name] = number
-        self._targets[_CONTROL_INDEX[control.name]] = control.to_kernel(number)
+        self._targets[controls.SLOTS[control.name]] = control.to_kernel(number)
 
     def set_reference(self, hz: float) -> None:
         """The player's A, for the scale and the keys."""
-        self._state["reference_hz"] = hz
+        self._state.reference_hz = hz
 
     def send_keys(self, message: Sequence[int]) -> None:
         """A MIDI channel message for the keys, obeyed at the next hop. Call from one thread at a time."""
-        inbox.post(self._state["inbox"], message)
+        inbox.post(self._state.inbox, message)
 
     def release_keys(self) -> None:
         """End every key, and lift the pedal."""
-        inbox.post_release(self._state["inbox"])
+        inbox.post_release(self._state.inbox)
 
     def expect(self, log_odds: Mapping[int, float], others: float = 0.0, tuning_hz: float = A4_HZ) -> None:
         """Guide two or more voices by a score: add these log odds to these MIDI notes, and `others` to the rest.
@@ -144,7 +143,7 @@ class Processor:
 
     def reset(self) -> None:
         """Forget all sound. Controls and the preset stay."""
-        self._memory["path"] = np.zeros(1, engine.SIGNAL_PATH)
+        self._memory["path"] = np.zeros(1, engine.SignalPath)
         engine.prepare(self._state.path, self.rate_hz, self.source.lowest_hz, self.source.highest_hz, self.voices)
         self._state.controls.value[:] = self._targets
         self._state.path.mixer.silences = self._state.controls.silences
@@ -163,7 +162,7 @@ class Processor:
 
     @property
     def memory(self) -> np.recarray:
-        """One ENGINE, for `HearingSwitch`."""
+        """One `Engine`, for `HearingSwitch`."""
         return self._memory
 
     def fade_out(self) -> None:
@@ -180,7 +179,7 @@ class Processor:
         return Timing(int(self._hosts["overruns"].sum()), float(self._hosts["worst_s"].max()))
 
     def move_to(self, shared: np.recarray) -> None:
-        """Go on in a `SHARED_STATE`, which another process may map too. Call before any other thread uses it."""
+        """Go on in a `SharedRecords`, which another process may map too. Call before any other thread uses it."""
         shared["engine"] = self._memory
         self._attach(shared["engine"], shared["hosts"][0])
         self.link = CallbackLink.in_shared_state(shared, OWN_HOST, self.rate_hz)
@@ -194,15 +193,15 @@ class Processor:
         self._targets = self._state.controls.target
 
 
-def power_on(state: State) -> None:
-    """Give a zeroed ENGINE its default controls, and all else that no rate, source or preset decides."""
+def power_on(state: engine.Engine) -> None:
+    """Give a zeroed `Engine` its default controls, and all else that no rate, source or preset decides."""
     for name, control in CONTROLS.items():
-        state.controls.target[_CONTROL_INDEX[name]] = control.to_kernel(control.default)
+        state.controls.target[controls.SLOTS[name]] = control.to_kernel(control.default)
     state.controls.target[controls.ON], state.knowledge.chords.tuning_hz = 1.0, A4_HZ
     fill(state.knowledge.judge, {**load(PITCH_MODEL), **THRESHOLDS.arrays()})
     fill(state.knowledge.chords.judge, load(CHORD_MODEL))
-    state["reference_hz"] = A4_HZ
-    keys.prepare(state["keys"])
+    state.reference_hz = A4_HZ
+    keys.prepare(state.keys)
     rings.prepare_mailbox(state.tables)
 
 

@@ -12,15 +12,20 @@ from collections.abc import Callable
 import numpy as np
 
 from rtsynth.kernels import callback, engine
-from rtsynth.kernels.base import record
+from rtsynth.kernels.records import Array, Record, sized
 
 OWN_HOST, STANDBY_HOST = 0, 1  # a record holds addresses, so each process has its own
 PRIVATE = -1  # mmap's descriptor for memory that no file backs
-SHARED_STATE = record(engine=engine.ENGINE, hosts=(callback.HOST, 2), tap=callback.TAP)
+
+
+class SharedRecords(Record):
+    engine: engine.Engine
+    hosts: Array[callback.Host] = sized(2)
+    tap: callback.Tap
 
 
 class SharedState:
-    """One `SHARED_STATE` in `records`. It has no file name, so nothing is left behind however its processes end.
+    """One `SharedRecords` in `records`. It has no file name, so nothing is left behind however its processes end.
 
     A child process opens it by `handle`, having inherited `descriptors`.
     """
@@ -29,18 +34,18 @@ class SharedState:
         self.descriptors: tuple[int, ...] = ()
         if sys.platform == "win32":
             self.handle = handle or f"rtsynth-{secrets.token_hex(8)}"
-            memory = mmap.mmap(-1, SHARED_STATE.itemsize, self.handle)
+            memory = mmap.mmap(-1, SharedRecords.dtype.itemsize, self.handle)
         else:
-            descriptor = int(handle) if handle else _nameless_file(SHARED_STATE.itemsize)
+            descriptor = int(handle) if handle else _nameless_file(SharedRecords.dtype.itemsize)
             self.handle, self.descriptors = str(descriptor), () if descriptor == PRIVATE else (descriptor,)
-            memory = mmap.mmap(descriptor, SHARED_STATE.itemsize)
+            memory = mmap.mmap(descriptor, SharedRecords.dtype.itemsize)
             _lock_engine(memory)
         pages = np.frombuffer(memory, np.uint8)[:: mmap.PAGESIZE]
         if handle:  # map every page now, so that the audio thread waits for none
             pages.max()
         else:
             pages[:] = 0
-        self.records = np.frombuffer(memory, SHARED_STATE).view(np.recarray)
+        self.records = np.frombuffer(memory, SharedRecords).view(np.recarray)
 
     def __del__(self, close: Callable[[int], None] = os.close) -> None:
         for descriptor in self.descriptors:
@@ -50,7 +55,7 @@ class SharedState:
 def _lock_engine(memory: mmap.mmap) -> None:
     """Keep it out of swap, if `ulimit -l` allows. The tape is left out, to fit the usual 8 MB."""
     address = np.frombuffer(memory, np.uint8).ctypes.data
-    ctypes.CDLL(None).mlock(ctypes.c_void_p(address), ctypes.c_size_t(engine.ENGINE.itemsize))
+    ctypes.CDLL(None).mlock(ctypes.c_void_p(address), ctypes.c_size_t(engine.Engine.dtype.itemsize))
 
 
 def _nameless_file(size_bytes: int) -> int:

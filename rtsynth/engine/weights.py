@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-
-from rtsynth.kernels.base import State
 
 PITCH_MODEL = Path(__file__).with_name("pitch_model.npz")
 CHORD_MODEL = Path(__file__).with_name("chord_model.npz")
@@ -20,6 +19,6 @@ def load(path: Path) -> Mapping[str, np.ndarray]:
         return dict(model)
 
 
-def fill(judge: State, weights: Mapping[str, np.ndarray]) -> None:
+def fill(judge: Any, weights: Mapping[str, np.ndarray]) -> None:
     for name in judge.dtype.names:
         judge[name][:] = weights[name]

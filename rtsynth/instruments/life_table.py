@@ -9,7 +9,7 @@ import numpy as np
 from rtsynth.instruments.curves import HARMONICS, amplitude, curve_db
 from rtsynth.instruments.notes import Floats
 from rtsynth.instruments.preset import SILENT_DB, Motion, Preset, Ring
-from rtsynth.kernels.base import State, smoothing_step
+from rtsynth.kernels.base import smoothing_step
 from rtsynth.kernels.sizes import (
     HOP_RATE_HZ,
     RESONANCE_DELAYS_MS,
@@ -17,6 +17,7 @@ from rtsynth.kernels.sizes import (
     RIPPLE_STEP_HZ,
     RIPPLE_STEPS,
 )
+from rtsynth.kernels.synthesis.table import Table
 
 NEPERS_PER_DB = math.log(10) / 20
 RIPPLE_HZ = RIPPLE_STEP_HZ * np.arange(RIPPLE_STEPS)
@@ -25,7 +26,7 @@ DEPTHS = np.linspace(0, 2, 41)  # at 0 each comb's zeros cancel its poles; at 2 
 CEPSTRUM_TERMS = np.arange(1, 40)
 
 
-def fill_life(table: State, preset: Preset) -> None:
+def fill_life(table: Table, preset: Preset) -> None:
     motion = preset.motion or Motion()
     table.drift[:] = NEPERS_PER_DB * curve_db(motion.drift_db, HARMONICS)
     table.drift_step = smoothing_step(1000 / (math.pi * motion.drift_hz), HOP_RATE_HZ)  # two filters, each half as fast
@@ -33,11 +34,11 @@ def fill_life(table: State, preset: Preset) -> None:
     for entry, given in ((table.attack, preset.attack), (table.change, preset.change)):
         if given:
             entry.log_gain[:] = NEPERS_PER_DB * curve_db(given.partials_db, HARMONICS)
-            entry.noise = amplitude(given.noise_db) if preset.noise else 0
+            entry.noise = float(amplitude(given.noise_db)) if preset.noise else 0
             entry.kept = 1 - smoothing_step(given.ms, HOP_RATE_HZ)
 
 
-def fill_ring(table: State, ring: Ring | None) -> None:
+def fill_ring(table: Table, ring: Ring | None) -> None:
     table.rings, table.ripple[:], table.resonances["now"] = ring is not None, 1, 1
     if ring is None:
         return

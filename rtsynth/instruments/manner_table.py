@@ -9,15 +9,15 @@ import numpy as np
 from rtsynth.instruments.curves import HARMONICS, amplitude, at_every_note, curve_db
 from rtsynth.instruments.life_table import NEPERS_PER_DB
 from rtsynth.instruments.preset import Gesture
-from rtsynth.kernels.base import State
 from rtsynth.kernels.manner import BLOWN, BOWED, PLUCKED
+from rtsynth.kernels.synthesis.table import Table
 
 KINDS = {"bowed": BOWED, "blown": BLOWN, "plucked": PLUCKED}
 USUAL_DECAY_S = {40: 6.0, 88: 1.5}  # for a pluck that gives none: about a guitar's
 USUAL_DAMPING = {1.0: 1.0, 16.0: 5.0}
 
 
-def fill_manner(table: State, gesture: Gesture | None) -> None:
+def fill_manner(table: Table, gesture: Gesture | None) -> None:
     if gesture is None:
         return
     manner = table.manner

@@ -12,7 +12,6 @@ from rtsynth.instruments.manner_table import fill_manner
 from rtsynth.instruments.noise_table import fill_noise
 from rtsynth.instruments.notes import Floats, note_to_hz
 from rtsynth.instruments.preset import Preset
-from rtsynth.kernels.base import State
 from rtsynth.kernels.sizes import (
     BODY_LOWEST_HZ,
     BODY_STEPS,
@@ -21,7 +20,7 @@ from rtsynth.kernels.sizes import (
     MAX_PARTIALS,
     TABLE_LOWEST_NOTE,
 )
-from rtsynth.kernels.synthesis.table import TABLE
+from rtsynth.kernels.synthesis.table import Table
 
 BODY_HZ = BODY_LOWEST_HZ * 2 ** (np.arange(BODY_STEPS) / BODY_STEPS_PER_OCTAVE)
 
@@ -30,9 +29,9 @@ BLEND_POWER = 0.3  # rows are mixed as amplitude ** this: close to mixing decibe
 Rows = Mapping[int, Sequence[float]]
 
 
-def build_table(preset: Preset, rate_hz: float) -> State:
-    """A `TABLE`. Partial k of a note sounds at `partials[level, note, k - 1] * body(k * f0)`, in all at unit power."""
-    table = np.zeros(1, TABLE).view(np.recarray)[0]
+def build_table(preset: Preset, rate_hz: float) -> Table:
+    """A `Table`. Partial k of a note sounds at `partials[level, note, k - 1] * body(k * f0)`, in all at unit power."""
+    table = np.zeros(1, Table).view(np.recarray)[0]
     body = gain(curve_db(preset.body, BODY_HZ))
     body /= body.max()
     body_at_partials = np.interp(np.log(np.outer(note_to_hz(NOTES), HARMONICS)), np.log(BODY_HZ), body)

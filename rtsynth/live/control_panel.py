@@ -11,25 +11,16 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from rtsynth.engine.controls import OFF_DB, checked, find_control
+from rtsynth.engine.controls import checked, find_control
 from rtsynth.engine.hearing_switch import HearingSwitch
 from rtsynth.errors import RtsynthError
+from rtsynth.kernels.controls import OFF_DB
 from rtsynth.live.performance import print_line, repeating
 from rtsynth.live.programme import Programme
 from rtsynth.live.songs import SETTINGS, SOURCE, VOICES, SetList, Sound
 from rtsynth.live.unplugged import UNPLUGGED
-from rtsynth.midi.messages import (
-    Binding,
-    Decoder,
-    Keys,
-    Message,
-    MidiMap,
-    Move,
-    Program,
-    Silence,
-    describe,
-    free_controller,
-)
+from rtsynth.midi.decoder import Decoder, Keys, Move, Program, Silence
+from rtsynth.midi.messages import Binding, Message, MidiMap, describe, free_controller
 
 if TYPE_CHECKING:
     from rtsynth.engine.processor import Processor

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from rtsynth.engine.controls import CONTROLS, Control
 from rtsynth.engine.sources import DEFAULT_SOURCE, SOURCES
+from rtsynth.kernels.controls import CONTROLS, Control
 from rtsynth.kernels.sizes import MAX_VOICES
 
 Values = Mapping[str, float]  # by the names in SETTINGS

@@ -11,7 +11,8 @@ import numpy as np
 
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.library import programs
-from rtsynth.midi.messages import Decoder, Keys, Message, MidiMap, Move, Program, Silence
+from rtsynth.midi.decoder import Decoder, Keys, Move, Program, Silence
+from rtsynth.midi.messages import Message, MidiMap
 
 if TYPE_CHECKING:
     from rtsynth.engine.processor import Processor

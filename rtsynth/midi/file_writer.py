@@ -9,8 +9,7 @@ import mido
 import numpy as np
 
 from rtsynth.kernels.notes.cutting import GAP_S
-from rtsynth.kernels.notes.protocol import MANAGER, NEUTRAL, NOTE_OFF, NOTE_ON, zone_setup
-from rtsynth.midi.messages import CHANNEL_MASK
+from rtsynth.kernels.notes.protocol import CHANNEL_MASK, MANAGER, NEUTRAL, NOTE_OFF, NOTE_ON, zone_setup
 from rtsynth.midi.metre import TICKS_PER_BEAT, Metre
 from rtsynth.midi.mpe import Event, note_events
 from rtsynth.midi.transcript import PlayedNote

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rtsynth.engine.compiling import announcing_compilation
-from rtsynth.kernels.base import State, allocate, offline
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.base import offline
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.notes import channel, mpe
-from rtsynth.kernels.notes.channel import CHANNEL, OUTBOX, Tone
+from rtsynth.kernels.notes.channel import Channel, Outbox, Tone
+from rtsynth.kernels.records import allocate
 from rtsynth.kernels.sizes import A4_HZ, MAX_VOICES
 
 TIME_S, PITCH, LEVEL_DB, BRIGHTNESS, MISFIT = range(5)  # the columns of `tones_of`: the fields of `Tone`, and one more
@@ -25,14 +26,14 @@ class Encoder:
     """For live play. Gives the same events however the frames (see `kernels.frame`) are cut into batches."""
 
     def __init__(self, reference_hz: float = A4_HZ) -> None:
-        self._mpe, self._outbox, self._reference_hz = allocate(mpe.MPE)[0], allocate(OUTBOX)[0], float(reference_hz)
+        self._mpe, self._outbox, self._reference_hz = allocate(mpe.Mpe)[0], allocate(Outbox)[0], float(reference_hz)
         with announcing_compilation():  # now, rather than at the first note
-            self.encode(np.zeros(0, FRAME))
+            self.encode(np.zeros(0, Frame))
             self.release()
 
     def encode(self, frames: np.ndarray) -> list[Event]:
         """Each channel's events are in time order."""
-        return _events(_encoded(self._mpe, np.array(frames, FRAME), self._reference_hz, self._outbox))
+        return _events(_encoded(self._mpe, np.array(frames, Frame), self._reference_hz, self._outbox))
 
     def release(self) -> list[Event]:
         """End every note."""
@@ -41,17 +42,17 @@ class Encoder:
 
 def tones_of(frames: np.ndarray) -> list[np.ndarray]:
     """For each voice, a row for each frame in which it sounds."""
-    batch = np.require(frames, FRAME, ["C", "W", "E"])  # the one form that is compiled; only a view needs a copy
+    batch = np.require(frames, Frame, ["C", "W", "E"])  # the one form that is compiled; only a view needs a copy
     with announcing_compilation():
         return [_tones(batch, voice) for voice in range(MAX_VOICES)]
 
 
 def note_events(voice: int, key: int, tones: np.ndarray, velocity_db: float, end_s: float) -> list[Event]:
     """One whole note, from rows of `tones_of`."""
-    state = allocate(CHANNEL)[0]
+    state = allocate(Channel)[0]
     state.voice = voice
     with announcing_compilation():
-        return _events(_played(state, key, tones, velocity_db, end_s, allocate(OUTBOX)[0]))
+        return _events(_played(state, key, tones, velocity_db, end_s, allocate(Outbox)[0]))
 
 
 def _events(sent: list[tuple[float, int, int, int, int]]) -> list[Event]:
@@ -59,7 +60,7 @@ def _events(sent: list[tuple[float, int, int, int, int]]) -> list[Event]:
 
 
 @offline
-def _encoded(state: State, frames: np.ndarray, reference_hz: float, outbox: State) -> Any:
+def _encoded(state: Any, frames: np.ndarray, reference_hz: float, outbox: Outbox) -> Any:
     sent = _taken(outbox)
     for frame in frames:
         mpe.encode(state, frame, reference_hz, outbox)
@@ -68,13 +69,13 @@ def _encoded(state: State, frames: np.ndarray, reference_hz: float, outbox: Stat
 
 
 @offline
-def _released(state: State, outbox: State) -> Any:
+def _released(state: Any, outbox: Outbox) -> Any:
     mpe.release(state, outbox)
     return _taken(outbox)
 
 
 @offline
-def _played(state: State, key: int, tones: np.ndarray, velocity_db: float, end_s: float, outbox: State) -> Any:
+def _played(state: Any, key: int, tones: np.ndarray, velocity_db: float, end_s: float, outbox: Outbox) -> Any:
     sent = _taken(outbox)
     for row in tones:
         tone = Tone(row[TIME_S], row[PITCH], row[LEVEL_DB], row[BRIGHTNESS])
@@ -89,7 +90,7 @@ def _played(state: State, key: int, tones: np.ndarray, velocity_db: float, end_s
 
 
 @offline
-def _taken(outbox: State) -> Any:
+def _taken(outbox: Outbox) -> Any:
     events, outbox.count = outbox.events[: outbox.count], 0
     return [(event.time_s, event.length, event.message[0], event.message[1], event.message[2]) for event in events]
 

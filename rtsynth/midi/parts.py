@@ -6,11 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from rtsynth.engine.controls import SILENCE_CCS
-from rtsynth.kernels.notes.protocol import NOTE_OFF, NOTE_ON
+from rtsynth.kernels.notes.protocol import CHANNEL_MASK, CONTROL, KIND_MASK, NOTE_OFF, NOTE_ON, PROGRAM, SILENCE_CCS
+from rtsynth.midi.decoder import Decoder
 from rtsynth.midi.file_reader import SYSEX, TRACK_NAME, Event
-from rtsynth.midi.messages import CHANNEL_MASK, CONTROL_CHANGE, KIND_MASK, PROGRAM_CHANGE, Message, is_note_on
-from rtsynth.midi.zones import Zones
+from rtsynth.midi.messages import Message, is_note_on
 
 PERCUSSION = 9  # General MIDI's channel 10
 
@@ -28,11 +27,10 @@ def parts_of(events: Sequence[Event], ends_s: Mapping[tuple[float, int], float])
 
     `ends_s` says, by its start and key, when to end a note that the file never releases.
     """
-    spoken, zones = [event for event in events if event.data[0] < SYSEX], Zones()
+    spoken, decoder = [event for event in events if event.data[0] < SYSEX], Decoder({})
     groups: dict[tuple[int, int], int] = {}  # for each track and channel with notes: its manager, or else itself
     for event in spoken:
-        zones.hear(event.data)
-        manager = zones.manager_of(_channel(event))
+        manager = decoder.manager_after(event.data)
         if is_note_on(event.data) and (manager is not None or _channel(event) != PERCUSSION):
             groups.setdefault((event.track, _channel(event)), _channel(event) if manager is None else manager)
     by_channel = len({track for track, _ in groups}) == 1
@@ -64,8 +62,8 @@ def _heard_by(
 
 
 def _part(name: str, events: Sequence[Event], ends_s: Mapping[tuple[float, int], float]) -> Part:
-    programs = (event.data[1] + 1 for event in events if event.data[0] & KIND_MASK == PROGRAM_CHANGE)
-    others = [event for event in events if event.data[0] & KIND_MASK != PROGRAM_CHANGE]
+    programs = (event.data[1] + 1 for event in events if event.data[0] & KIND_MASK == PROGRAM)
+    others = [event for event in events if event.data[0] & KIND_MASK != PROGRAM]
     return Part(name, sorted(_paired(others, ends_s), key=lambda timed: timed[0]), next(programs, None))
 
 
@@ -80,7 +78,7 @@ def _paired(events: Sequence[Event], ends_s: Mapping[tuple[float, int], float]) 
             del keys[event.data[1]][:1]
             if keys[event.data[1]]:
                 continue
-        elif kind == CONTROL_CHANGE and event.data[1] in SILENCE_CCS:
+        elif kind == CONTROL and event.data[1] in SILENCE_CCS:
             keys.clear()
         yield event.time_s, event.data
     for channel, keys in held.items():

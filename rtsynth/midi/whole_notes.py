@@ -9,8 +9,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from rtsynth.engine.compiling import announcing_compilation
-from rtsynth.kernels.base import State, allocate, offline
-from rtsynth.kernels.notes.cutting import CUTTER, Moment, hear, rest
+from rtsynth.kernels.base import offline
+from rtsynth.kernels.notes.cutting import Cutter, Moment, hear, rest
+from rtsynth.kernels.records import allocate
 from rtsynth.midi.repeats import is_struck_again
 
 BLIP_S = 0.05  # a shorter note beside another is the way into it, or out of it
@@ -52,7 +53,7 @@ def whole_notes(moments: np.ndarray, written: Written | None = None) -> list[Not
 
 def _cut(moments: np.ndarray) -> list[list[int]]:
     with announcing_compilation():
-        starts_s, follows = _heard(allocate(CUTTER)[0], np.ascontiguousarray(moments, float))
+        starts_s, follows = _heard(allocate(Cutter)[0], np.ascontiguousarray(moments, float))
     notes, times_s = list[list[int]](), np.ascontiguousarray(moments[:, 0])
     for index in np.flatnonzero(follows).tolist():
         if not np.isnan(starts_s[index]):
@@ -65,7 +66,7 @@ def _cut(moments: np.ndarray) -> list[list[int]]:
 
 
 @offline
-def _heard(cutter: State, moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _heard(cutter: Cutter, moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each moment: the start of the note that it made certain, or NaN; and whether it is part of a note."""
     starts_s, follows = np.full(len(moments), np.nan), np.zeros(len(moments), np.bool_)
     for index, row in enumerate(moments):

@@ -12,7 +12,7 @@ from rtsynth.engine.processor import Processor
 from rtsynth.engine.sources import DEFAULT_SOURCE
 from rtsynth.files.recording import Recording
 from rtsynth.kernels.base import offline
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 from rtsynth.kernels.synthesis import limiter
 from rtsynth.offline.curves import Curve
@@ -32,7 +32,7 @@ class SumLimiter:
     """Each engine limits its own sound, but their sum can still be too loud."""
 
     def __init__(self, channels: int, rate_hz: int) -> None:
-        self._limiters = np.zeros(channels, limiter.LIMITER)
+        self._limiters = np.zeros(channels, limiter.Limiter)
         for state in self._limiters.view(np.recarray):
             limiter.prepare(state, rate_hz)
 
@@ -59,7 +59,7 @@ def arranged(
 
 
 def _played(processor: Processor, curve: Curve, index: int, dry: np.ndarray) -> np.ndarray:
-    frames = np.zeros(HOP_RATE_HZ, FRAME)
+    frames = np.zeros(HOP_RATE_HZ, Frame)
     frames["time_s"] = (index * HOP_RATE_HZ + np.arange(1, HOP_RATE_HZ + 1)) * hop_s(processor)
     curve.fill(frames, 0)
     return processor.play(frames, dry)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.sizes import HOP_RATE_HZ, TRACKED_PARTIALS
 
 CURVE_STEP_S = 0.06  # rows that usually come closer than this are points on a curve; no one types notes so short
@@ -68,7 +68,7 @@ class Curve:
 def frames_of(curves: Sequence[Curve]) -> Iterator[np.ndarray]:
     """A second of frames at a time, with a voice for each curve, until the last one ends."""
     for second in range(int(max(curve.ends_s.max() for curve in curves)) + 1):
-        frames = np.zeros(HOP_RATE_HZ, FRAME)
+        frames = np.zeros(HOP_RATE_HZ, Frame)
         frames["time_s"] = second + np.arange(HOP_RATE_HZ) / HOP_RATE_HZ
         for voice, curve in enumerate(curves):
             curve.fill(frames, voice)

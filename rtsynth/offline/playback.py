@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from rtsynth.engine.processor import Processor
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.synthesis.reverb import DECAY_S
 
 RELEASE_S = 0.1  # the last note and its noise have died away by then
@@ -31,6 +31,6 @@ def play_frames(processor: Processor, batches: Iterable[np.ndarray]) -> Iterator
         played += len(frames)
         yield frames, processor.play(frames)
     processor.set("freeze", 0)
-    rest = np.zeros(math.ceil(tail_s(processor) / hop_s(processor)), FRAME)
+    rest = np.zeros(math.ceil(tail_s(processor) / hop_s(processor)), Frame)
     rest["time_s"] = (played + np.arange(len(rest))) * hop_s(processor)
     yield rest, processor.play(rest)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rtsynth.engine.compiling import announcing_compilation
-from rtsynth.kernels.base import TINY, allocate, offline
+from rtsynth.kernels.base import TINY, offline
 from rtsynth.kernels.dsp import spectrum
+from rtsynth.kernels.records import allocate
 
 PADDING = 2  # bins this much finer than the window's own lose under 0.4 dB of a partial that falls between two
 CLASH_HZ = 15.0  # the distance at which another pitch's harmonic counts for a third
@@ -38,7 +39,7 @@ def peaks(samples: np.ndarray, rate_hz: float, centres: np.ndarray, window_s: fl
 def _analysed(
     samples: np.ndarray, rate_hz: float, centres: np.ndarray, window_s: float, top_hz: float, padding: int, most: int
 ) -> tuple[Spectra, Peaks]:
-    memory, half = allocate(spectrum.SPECTRUM), round(window_s * rate_hz / 2)
+    memory, half = allocate(spectrum.Spectrum), round(window_s * rate_hz / 2)
     spectrum.prepare(memory[0], np.hanning(2 * half), rate_hz, top_hz, padding, most)
     padded = np.pad(samples.astype(np.float32), half)
     starts = np.clip(centres, 0, samples.size).astype(np.int64)

@@ -13,7 +13,7 @@ import numpy as np
 from rtsynth.errors import RtsynthError
 from rtsynth.files.spreadsheet import Column, read_rows
 from rtsynth.files.track import LOUDEST_DB, PARTIAL_COLUMNS
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_VOICES
 from rtsynth.offline.curves import ROW, Curve, usual_step_s
 
@@ -55,7 +55,7 @@ class Track:
         """A frame (see `kernels.frame`) every `hop_s` from time 0, about a second of them at a time."""
         count = math.ceil(self.duration_s / hop_s)
         for first in range(0, count, HOP_RATE_HZ):
-            frames = np.zeros(min(HOP_RATE_HZ, count - first), FRAME)
+            frames = np.zeros(min(HOP_RATE_HZ, count - first), Frame)
             frames["time_s"] = (first + np.arange(len(frames))) * hop_s
             for index, voice in self._voices.items():
                 voice.fill(frames, index, self._partials_db)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from rtsynth.files.recording import Recording
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.offline.curves import Curve
 from rtsynth.plots.tracks import DOTS_PER_INCH, MOST_COLUMNS, SIZE_INCHES, VOICE_COLOURS, Spectrogram
 
@@ -26,7 +26,7 @@ def draw_lines(path: Path, file_format: str, recording: Recording, lines: Mappin
     length_s = max(recording.length / recording.rate_hz, WINDOW_S)
     for chunk in recording.mono():
         spectrogram.add(chunk)
-    frames = np.zeros(2 * MOST_COLUMNS, FRAME)
+    frames = np.zeros(2 * MOST_COLUMNS, Frame)
     frames["time_s"] = np.linspace(0, length_s, len(frames))
     for voice, curve in enumerate(lines.values()):
         curve.fill(frames, voice)

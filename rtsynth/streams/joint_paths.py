@@ -18,9 +18,8 @@ def joint_paths(scores: np.ndarray, moves: np.ndarray) -> np.ndarray:
     seats = np.indices((places,) * players).reshape(players, -1).T
     groups = (1 << np.arange(players)) @ (seats[:, :, None] == np.arange(places))
     with announcing_compilation():
-        return seats[
-            _best_states(*(np.ascontiguousarray(a, np.float32) for a in (scores, moves)), groups, seats.copy())
-        ]
+        scores, moves = (np.ascontiguousarray(each, np.float32) for each in (scores, moves))
+        return seats[_best_states(scores, moves, groups, seats.copy())]
 
 
 @offline

@@ -17,7 +17,7 @@ from rtsynth.hindsight.network import judge
 from rtsynth.instruments.notes import hz_to_note
 from rtsynth.kernels.analysis.chords.voices import APART
 from rtsynth.kernels.base import TINY
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.sizes import MAX_VOICES, MIDI_NOTES
 from rtsynth.score.guide import Guide
 from rtsynth.studio.passes import Stretch
@@ -83,7 +83,7 @@ class Voices:
     def frames(self, notes: list[Heard], kept: slice, input_level: np.ndarray) -> np.ndarray:
         """The kept frames. `note` is 1 where a note begins, and 0 elsewhere. There are voices enough for `notes`."""
         first, last, _ = kept.indices(input_level.size)
-        frames = np.zeros(last - first, FRAME)
+        frames = np.zeros(last - first, Frame)
         frames["input_level"] = input_level[kept]
         pieces = [
             Heard(begins - first, *(values[begins - note.start : ends - note.start] for values in note[1:]))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtsynth.engine.processor import Processor
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 from rtsynth.offline.overlap import overlapping
 
@@ -28,7 +28,7 @@ class Stretch(NamedTuple):
 
 def stretches(chunks: Iterable[np.ndarray], listener: Processor) -> Iterator[Stretch]:
     """The kept parts follow one another without a gap, and do not depend on the sizes of `chunks`."""
-    hop, frames, hops_before = listener.hop_samples, np.zeros(0, FRAME), 0
+    hop, frames, hops_before = listener.hop_samples, np.zeros(0, Frame), 0
     for piece in overlapping(chunks, STRETCH_HOPS * hop, MARGIN_HOPS * hop):
         samples = np.pad(piece.samples, (0, -piece.samples.size % hop))
         frames, hops_before = frames[piece.start // hop - hops_before :], piece.start // hop

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from rtsynth.engine.processor import Processor
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.midi.automation import Automation
 from rtsynth.midi.messages import Message
 from rtsynth.score.guide import Guide
@@ -19,7 +19,7 @@ _NO_SAMPLES = np.zeros(0, np.float32)
 class Studio(Processor):
     """An engine that has heard its input beforehand."""
 
-    _frames = np.zeros(0, FRAME)  # still to be played...
+    _frames = np.zeros(0, Frame)  # still to be played...
     _heard = _NO_SAMPLES  # ...with their input
     _spare = _NO_SAMPLES  # the rest of the hop in which the last block ended
 

@@ -12,7 +12,7 @@ from rtsynth.engine.controls import find_control
 from rtsynth.engine.processor import Processor
 from rtsynth.kernels.analysis.chords.levels import LEVEL_SPAN
 from rtsynth.kernels.base import TINY
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.sizes import HOP
 from rtsynth.score.guide import Guide
 from rtsynth.studio.chords import Voices, notes_in
@@ -63,7 +63,7 @@ def studio_frames(
 
 def _line(stretch: Stretch, sound: Sound, gain: float, guide: Guide | None) -> np.ndarray:
     """Frames of one voice, whose `note` is 1 where a note begins, and 0 elsewhere."""
-    frames = np.zeros(len(stretch.live), FRAME)
+    frames = np.zeros(len(stretch.live), Frame)
     line_hz = backdate(choose(ahead(stretch.live, PITCH_DELAY_HOPS), sound.change()), sound.misfits)
     if guide:
         line_hz = _as_written(line_hz, sound, guide, stretch.start_s)

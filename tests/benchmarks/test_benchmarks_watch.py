@@ -11,13 +11,13 @@ import soundfile
 from benchmarks.rigs.jack_client import CALLBACK
 from benchmarks.rigs.replay import least_times_ns
 from benchmarks.rigs.signals import BLOCK, RATE_HZ
-from rtsynth.kernels.base import allocate
-from rtsynth.kernels.callback import HOST
+from rtsynth.kernels.callback import Host
+from rtsynth.kernels.records import allocate
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the counters are Linux's")
 def test_a_callback_that_sleeps_is_told_from_one_that_computes():
-    from benchmarks.rigs.audit import WATCH, tallies, watched
+    from benchmarks.rigs.audit import Watch, tallies, watched
 
     def serve(inputs, outputs, count, *_):
         if count == BLOCK:
@@ -28,7 +28,7 @@ def test_a_callback_that_sleeps_is_told_from_one_that_computes():
                 pass
         return 7
 
-    slow, watch, host = CALLBACK(serve), allocate(WATCH), allocate(HOST)
+    slow, watch, host = CALLBACK(serve), allocate(Watch), allocate(Host)
     host[0].rate_hz = BLOCK / 0.02
     wrapper = watched(ctypes.cast(slow, ctypes.c_void_p).value, watch)
     assert [CALLBACK(wrapper.address)(0, 0, count, 0, 0, host.ctypes.data) for count in (BLOCK, BLOCK + 1)] == [7, 7]

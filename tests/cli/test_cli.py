@@ -13,6 +13,7 @@ import pytest
 import soundfile
 
 import rtsynth
+from tests.rigs.jack import Child
 
 CHECKOUT = Path(__file__).parents[2]
 RATE = 48000
@@ -35,7 +36,7 @@ def take(tmp_path, monkeypatch):
 def python(*arguments):
     command = [sys.executable, *map(str, arguments)]
     environment = os.environ | {"PYTHONPATH": str(CHECKOUT)}
-    return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return Child(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
 def imported_by(*arguments):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from rtsynth.engine.controls import CONTROLS
+from rtsynth.kernels.controls import CONTROLS
 from tests.cli.test_cli import python
 from tests.rigs.sound import RATE_HZ, preset_file, tone
 

@@ -16,7 +16,7 @@ from matplotlib.image import imread
 
 from rtsynth.cli.batch import unique_stems
 from rtsynth.offline.track_reader import Track
-from tests.rigs.jack import wait_until
+from tests.rigs.jack import Child, wait_until
 from tests.rigs.midi import notes_in_beats
 from tests.rigs.mixes import BRASSY, HOLLOW, RATE_HZ, TUNE, band, held, player, singer
 
@@ -213,7 +213,7 @@ def test_an_interrupted_batch_leaves_no_half_written_file():
         soundfile.write(f"{name}.flac", np.zeros(900 * 8000, np.int16), 8000)
     command = [sys.executable, "-m", "rtsynth", "melody", "a.flac", "b.flac", "c.flac", "-o", "out"]
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
-    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as process:
+    with Child(command, env=environment, stderr=subprocess.PIPE, text=True) as process:
         wait_until(lambda: list(Path("out").glob(".*.part")), "the work to begin")
         process.send_signal(signal.SIGTERM)
         assert "Traceback" not in process.communicate()[1]

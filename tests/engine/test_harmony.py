@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rtsynth.engine.controls import CONTROLS, checked, parse_setting
+from rtsynth.engine.controls import checked, parse_setting
 from rtsynth.engine.processor import Processor
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.library import find_preset
 from rtsynth.instruments.table import build_table
 from rtsynth.kernels.arranging.register import measured_range
+from rtsynth.kernels.controls import CONTROLS
 from rtsynth.kernels.sizes import HOP_RATE_HZ, SCALES
 from tests.rigs.arranging import hz, line, notes_in, pitch, rest, sine, vibrato
 from tests.rigs.kernels import call

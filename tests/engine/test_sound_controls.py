@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from rtsynth import Engine
-from rtsynth.engine.controls import CONTROLS
 from rtsynth.engine.processor import Processor
+from rtsynth.kernels.controls import CONTROLS
 from tests.rigs.sound import (
     FIVE_PARTIALS,
     RATE_HZ,

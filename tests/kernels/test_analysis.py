@@ -18,7 +18,7 @@ RATE_HZ = 48000
 @pytest.mark.parametrize("filled", [1.0, 0.375])
 @pytest.mark.parametrize("size", [2**n for n in range(4, fft.MAX_SIZE.bit_length())])
 def test_the_fft_matches_scipy(size, filled):
-    state, power = new(fft.FFT), np.zeros(size // 2, np.float32)
+    state, power = new(fft.Fft), np.zeros(size // 2, np.float32)
     fft.prepare(state, size)
     window = floats(np.hamming(int(filled * size)))
     for samples in floats(np.random.default_rng(size).standard_normal((2, size))):  # the second finds used state
@@ -28,7 +28,7 @@ def test_the_fft_matches_scipy(size, filled):
 
 
 def peaks_of(samples):
-    state = new(spectrum.SPECTRUM)
+    state = new(spectrum.Spectrum)
     spectrum.prepare(state, np.hamming(samples.size), RATE_HZ, 20000.0, 2.0)
     call(spectrum.measure, state, floats(samples))
     return state.peak_hz[: state.peaks].copy(), state.peak_amplitude[: state.peaks].copy()
@@ -50,7 +50,7 @@ def test_silence_has_no_peaks_and_noise_no_more_than_fit():
 
 
 def elected(peak_hz):
-    state, winners_hz = new(wgcdv.WGCDV), np.full(3, np.nan, np.float32)
+    state, winners_hz = new(wgcdv.Wgcdv), np.full(3, np.nan, np.float32)
     wgcdv.prepare(state, 60.0, 2000.0)
     call(wgcdv.elect, state, floats(peak_hz), np.ones(len(peak_hz), np.float32), winners_hz)
     return winners_hz
@@ -74,7 +74,7 @@ def test_wgcdv_elects_nothing_without_a_divisor_in_range(peak_hz):
 def resampled_sine(hz, rate_hz):
     """The settled output, and the rate that it runs at."""
     hop_samples, hops = round(rate_hz / HOP_RATE_HZ), 40
-    state, out = new(resampler.RESAMPLER), np.zeros((hops, HOP), np.float32)
+    state, out = new(resampler.Resampler), np.zeros((hops, HOP), np.float32)
     resampler.prepare(state, hop_samples)
     sine = floats(np.sin(2 * np.pi * hz * np.arange(hops * hop_samples) / rate_hz))
     for hop, row in zip(sine.reshape(hops, -1), out, strict=True):
@@ -98,7 +98,7 @@ def test_ultrasound_does_not_fold_into_the_analysis(rate_hz):
 
 
 def test_the_past_is_contiguous_across_the_wrap():
-    state = new(history.HISTORY)
+    state = new(history.History)
     samples = floats(np.arange(history.LENGTH + 37 * HOP))
     for hop in samples.reshape(-1, HOP):
         call(history.append, state, hop[::-1].copy())

@@ -16,6 +16,7 @@ import pytest
 from rtsynth import Engine
 from rtsynth.engine import compiling
 from rtsynth.kernels import base
+from rtsynth.kernels.compiler import has_short_cuts
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -216,6 +217,15 @@ def test_an_edit_to_any_kernel_changes_the_cache_folder(tmp_path, monkeypatch):
         folders.append(find_folder())
     assert len(set(folders)) == len(folders) > len(list(kernels.glob("*.py"))) + 1, "subfolders count too"
     assert {folder.parent for folder in folders} == {tmp_path / "cache"}
+
+
+@pytest.mark.parametrize(
+    ("version", "asked", "has"), [("0.68.3", "", True), ("0.68.3", "1", False), ("0.99.0", "", False)]
+)
+def test_the_short_cuts_are_taken_only_on_a_known_numba_and_can_be_refused(monkeypatch, version, asked, has):
+    monkeypatch.setattr(numba, "__version__", version)
+    monkeypatch.setenv("RTSYNTH_PLAIN_NUMBA", asked)
+    assert has_short_cuts.__wrapped__() == has
 
 
 def test_other_users_of_numba_keep_their_own_cache_folder(monkeypatch):

@@ -17,7 +17,7 @@ from tests.rigs.kernels import call, floats, new
 @given(st.integers(1, PLACES), st.booleans(), st.integers(0, 1000))
 def test_the_kernel_computes_the_network_that_was_trained(count, holds, seed):
     arrays = {**weights.load(weights.PITCH_MODEL), **THRESHOLDS._replace(lean=(0.5, 1.5)).arrays()}
-    network, verdict = new(judge.JUDGE), new(judge.VERDICT)
+    network, verdict = new(judge.Judge), new(judge.Verdict)
     rows = floats(0.6 * np.random.default_rng(seed).random((count, FEATURES)))
     weights.fill(network, arrays)
     call(judge.weigh, network, rows, holds, 0.5, verdict)

@@ -8,13 +8,26 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rtsynth.kernels.base import record
 from rtsynth.kernels.lockfree import rings
+from rtsynth.kernels.records import Array, Int64, Record, sized
+from tests.rigs.jack import PATIENCE_S
 from tests.rigs.kernels import call, new
 
 CAPACITY = 64
-ITEM = record(words=(np.int64, 512))  # every word holds the item's number, so a torn item shows
-RING, MAILBOX = rings.ring_of(ITEM, CAPACITY), rings.mailbox_of(ITEM)
+
+
+class Item(Record):
+    """Every word holds the item's number, so a torn item shows."""
+
+    words: Array[Int64] = sized(512)
+
+
+class Ring(rings.Ring):
+    items: Array[Item] = sized(CAPACITY)
+
+
+class Mailbox(rings.Mailbox):
+    slots: Array[Item] = sized(rings.MAILBOX_SLOTS)
 
 
 @numba.njit(nogil=True)
@@ -45,7 +58,7 @@ def drained(ring):
 
 
 def new_mailbox():
-    mailbox = new(MAILBOX)
+    mailbox = new(Mailbox)
     rings.prepare_mailbox(mailbox)
     return mailbox
 
@@ -57,7 +70,7 @@ def post(mailbox, number):
 
 @given(st.lists(st.integers(0, 2 * CAPACITY), min_size=1))
 def test_a_ring_keeps_order_and_counts_what_does_not_fit(bursts):
-    ring, first = new(RING), 0
+    ring, first = new(Ring), 0
     for burst in bursts:
         offer(ring, first, burst)
         assert drained(ring) == list(range(first, first + min(burst, CAPACITY)))
@@ -66,7 +79,7 @@ def test_a_ring_keeps_order_and_counts_what_does_not_fit(bursts):
 
 
 def test_a_ring_across_two_threads_tears_repeats_and_mislays_nothing():
-    ring, received, offered = new(RING), [], 0
+    ring, received, offered = new(Ring), [], 0
     with ThreadPoolExecutor(1) as pool:
         while len(received) < 100 * CAPACITY:
             producer = pool.submit(offer, ring, offered, 100_000)
@@ -74,7 +87,7 @@ def test_a_ring_across_two_threads_tears_repeats_and_mislays_nothing():
             while not producer.done():
                 received += drained(ring)
                 time.sleep(0)
-            producer.result()
+            producer.result(PATIENCE_S)
             received += drained(ring)
     assert np.all(np.diff(received) > 0)
     assert len(received) + ring.lost == offered
@@ -100,13 +113,13 @@ def test_a_mailbox_across_two_threads_never_shows_a_torn_or_older_item():
             while not consumer.done():
                 number += 1
                 post(mailbox, number)
-            last, faults = consumer.result()
+            last, faults = consumer.result(PATIENCE_S)
             assert faults == 0
     assert watch(mailbox, last, 1) == (number, 0)
 
 
 def test_a_shut_ring_takes_nothing_more():
-    ring = new(RING)
+    ring = new(Ring)
     offer(ring, 1, 3)
     call(rings.shut, ring)
     offer(ring, 4, 5)

@@ -38,7 +38,7 @@ def protruding(heights):
 
 @given(st.lists(st.integers(20, 28), min_size=1, max_size=60))
 def test_peaks_are_those_of_a_walk_through_every_bin(heights):
-    state = new(spectrum.SPECTRUM)
+    state = new(spectrum.Spectrum)
     state.bin_hz, state.most_peaks = 1.0, spectrum.MAX_PEAKS
     call(spectrum.pick_peaks, state, floats(heights), float(max(heights)))
     assert list(state.peak_hz[: state.peaks]) == pytest.approx(protruding(heights), abs=0.501)
@@ -55,7 +55,7 @@ def test_the_misfits_of_kin_are_those_of_each_alone(lag, span):
 @pytest.mark.parametrize("lowest_hz", [30.0, 190.0])
 def test_spectra_that_were_put_off_are_those_measured_on_time(lowest_hz):
     rng = np.random.default_rng(0)
-    heard, eager, lazy = new(bands.BANDS), new(candidates.CANDIDATES), new(candidates.CANDIDATES)
+    heard, eager, lazy = new(bands.Bands), new(candidates.Candidates), new(candidates.Candidates)
     bands.prepare(heard, RATE_HZ, lowest_hz)
     for state in (eager, lazy):
         candidates.prepare(state, RATE_HZ, lowest_hz, 2000.0)
@@ -72,7 +72,7 @@ def test_spectra_that_were_put_off_are_those_measured_on_time(lowest_hz):
 
 @pytest.mark.parametrize("most", [0, 1, spectrum.MAX_PEAKS])
 def test_no_more_peaks_are_kept_than_there_is_room_for(most):
-    seen = new(spectrum.SPECTRUM)
+    seen = new(spectrum.Spectrum)
     spectrum.prepare(seen, np.hanning(2048), 48000, 24000, 1, most)
     call(spectrum.measure, seen, np.random.default_rng(0).standard_normal(2048, np.float32))
     assert seen.peaks == most

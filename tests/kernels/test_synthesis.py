@@ -14,9 +14,9 @@ RATE_HZ = 48000
 
 def played(hops, leaps=False, rate_hz=RATE_HZ):
     """The bank's sound for a pitch and a list of amplitudes each hop."""
-    state, out = new(bank.BANK), np.zeros((len(hops), rate_hz // HOP_RATE_HZ), np.float32)
+    state, out = new(bank.Bank), np.zeros((len(hops), rate_hz // HOP_RATE_HZ), np.float32)
     bank.prepare(state, rate_hz, out.shape[1])
-    bank.scatter(voice := new(bank.OSCILLATORS), 0)
+    bank.scatter(voice := new(bank.Oscillators), 0)
     for (f0_hz, amplitudes), row in zip(hops, out, strict=True):
         call(bank.render, state, voice, float(f0_hz), floats(amplitudes), 0 * floats(amplitudes), leaps, row)
     return out.ravel()
@@ -59,7 +59,7 @@ def test_a_partial_fades_gradually_and_is_gone_before_nyquist(rate_hz):
 
 
 def limited(samples):
-    state = new(limiter.LIMITER)
+    state = new(limiter.Limiter)
     limiter.prepare(state, RATE_HZ)
     return np.array([call(limiter.limited, state, float(sample)) for sample in samples])
 
@@ -80,7 +80,7 @@ def test_the_limiter_leaves_sound_under_the_ceiling_alone():
 def test_a_pair_is_limited_as_its_louder_channel_would_be_in_blocks_of_any_size(pairs, size):
     middle, side = np.ascontiguousarray(floats(pairs).T)
     expected = limited(np.abs(middle) + np.abs(side))
-    limiter.prepare(state := new(limiter.LIMITER), RATE_HZ)
+    limiter.prepare(state := new(limiter.Limiter), RATE_HZ)
     for start in range(0, middle.size, size):
         call(limiter.limit, state, middle[start : start + size], side[start : start + size])
     np.testing.assert_allclose(np.abs(middle) + np.abs(side), expected, atol=1e-6)
@@ -88,7 +88,7 @@ def test_a_pair_is_limited_as_its_louder_channel_would_be_in_blocks_of_any_size(
 
 @pytest.mark.parametrize("count", [1, 11, 32, 59, 64, MAX_HOP])
 def test_the_noise_filter_is_a_plain_convolution_at_any_hop(count):
-    state, rng = new(noise.NOISE), np.random.default_rng(count)
+    state, rng = new(noise.Noise), np.random.default_rng(count)
     taps, white = rng.standard_normal(NOISE_TAPS), rng.standard_normal(state.white.size)
     state.taps[noise.APART : -noise.APART], state.white[:] = taps, white
     call(noise._filter, state, count)

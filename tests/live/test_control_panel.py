@@ -7,7 +7,8 @@ from rtsynth.engine.processor import Processor
 from rtsynth.errors import RtsynthError
 from rtsynth.live.control_panel import ControlPanel
 from rtsynth.live.songs import SetList, Song
-from rtsynth.midi.messages import Binding, Decoder, MidiMap, Move
+from rtsynth.midi.decoder import Decoder, Move
+from rtsynth.midi.messages import Binding, MidiMap
 from tests.rigs.jack import wait_until
 
 TONE = (0.1 * np.sin(2 * np.pi * 440 * np.arange(24000) / 48000)).astype(np.float32)

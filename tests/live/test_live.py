@@ -40,7 +40,7 @@ def jack_installed():
 
 @pytest.fixture(scope="module")
 def server(jack_installed):
-    with jack_server(synchronous=True) as server:
+    with jack_server() as server:
         yield server
 
 
@@ -198,7 +198,7 @@ OCTAVE_UP = ("--device", "interface", "--in", 2, "--out", 3, "--set", "transpose
 
 def test_a_server_killed_mid_note_twice_comes_back_with_the_same_settings_and_take(jack_installed, tmp_path):
     with ExitStack() as stack:
-        server = stack.enter_context(jack_server(synchronous=True))
+        server = stack.enter_context(jack_server())
         interface = Interface(server).__enter__()
         app, _ = stack.enter_context(playing(server, *OCTAVE_UP, "--record", tmp_path / "take.wav"))
         for _ in range(2):
@@ -208,7 +208,7 @@ def test_a_server_killed_mid_note_twice_comes_back_with_the_same_settings_and_ta
             server.process.wait()
             assert '"interface"' in line_with(app, "stopped answering")
             interface.client.close()
-            server = stack.enter_context(jack_server(synchronous=True, name=server.name))
+            server = stack.enter_context(jack_server(name=server.name))
             interface = Interface(server).__enter__()
             line_with(app, "is back")
             assert_an_octave_up_on_output_3(interface)
@@ -245,7 +245,7 @@ def test_a_server_back_at_another_rate_is_explained_and_stopping_still_works(jac
 def test_the_delay_is_the_same_after_the_server_stalls(jack_installed):
     sound = np.random.default_rng(1).uniform(-0.2, 0.2, RATE_HZ // 2)
     with (
-        jack_server(synchronous=True) as server,
+        jack_server() as server,
         Interface(server) as interface,
         playing(server, "--device", "interface", "--in", 2, "--set", "dry=1") as (app, _),
     ):
@@ -264,7 +264,7 @@ def test_the_take_holds_what_was_played_however_the_performance_ends(jack_instal
     (tmp_path / "take.wav").write_text("earlier")
     sound = note(1.0).astype(np.float32)
     with (
-        jack_server(synchronous=True) as server,
+        jack_server() as server,
         Interface(server) as interface,
         playing(server, "--device", "interface", "--in", 2, "--record", tmp_path / "take.wav") as (app, first_line),
     ):

@@ -10,6 +10,7 @@ import pytest
 import soundfile
 
 from tests.live.test_live import COMMAND, EXIT_S, PIPES
+from tests.rigs.jack import Child
 
 # Ctrl-C goes to every process of a console, so the performance gets one of its own, which this joins.
 PRESS = "import ctypes; k = ctypes.windll.kernel32; k.FreeConsole(); k.AttachConsole({}); "
@@ -23,7 +24,7 @@ if sys.platform == "win32":  # not skipped elsewhere, since CI takes a skip for 
         ctypes.windll.kernel32.SetConsoleCtrlHandler(None, 0)  # a child inherits an ignored Ctrl-C
         command = [*COMMAND, "--in", "1", "--preset", "erhu", "--set", "expression=0"]
         options = {"cwd": tmp_path, "creationflags": subprocess.CREATE_NO_WINDOW, "stdin": subprocess.DEVNULL}
-        with subprocess.Popen([*command, "--record", "take.wav"], **options, **PIPES) as app:
+        with Child([*command, "--record", "take.wav"], **options, **PIPES) as app:
             try:
                 while not (line := app.stdout.readline()).startswith("Playing"):
                     assert line, app.stderr.read()

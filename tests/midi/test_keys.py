@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import rtsynth
-from rtsynth.engine.controls import CONTROLS
 from rtsynth.kernels.arranging import keys
-from rtsynth.kernels.base import allocate
+from rtsynth.kernels.controls import CONTROLS
 from rtsynth.kernels.notes.protocol import zone_setup
-from rtsynth.midi.messages import Decoder, Keys, MidiMap, Move
-from rtsynth.midi.zones import Zones
+from rtsynth.kernels.records import allocate
+from rtsynth.midi.decoder import Decoder, Keys, Move
+from rtsynth.midi.messages import MidiMap
 from tests.rigs.kernels import call
 from tests.rigs.midi import midi_file
 from tests.rigs.sound import RATE_HZ, cents, level_db, part, quiet, tone
@@ -64,13 +64,18 @@ def test_a_batch_is_thinned_for_the_controls_and_whole_for_the_keys(messages, ke
 
 
 @given(st.lists(st.tuples(st.sampled_from([0, 3, 15]), st.integers(0, 7)), max_size=5))
-def test_python_and_the_kernel_agree_on_the_zones(declarations):
-    zones, state = Zones(), allocate(keys.KEYS)[0]
+def test_each_zone_has_the_channels_that_it_last_claimed(declarations):
+    decoder, state, managers = Decoder({}), allocate(keys.Keys)[0], list(range(16))
     keys.prepare(state)
-    for message in (message for each in declarations for message in declared(*each)):
-        zones.hear(message)
-        call(keys.receive, state, *message)
-    managers = [channel if zones.manager_of(channel) is None else zones.manager_of(channel) for channel in range(16)]
+    for manager, members in declarations:
+        for message in declared(manager, members):
+            decoder.interpret(message)
+            call(keys.receive, state, *message)
+        for channel in range(16 if manager in (0, 15) else 0):
+            is_member = 0 < abs(channel - manager) <= members
+            managers[channel] = manager if is_member else channel if managers[channel] == manager else managers[channel]
+    heard = [decoder.manager_after((0x90 | channel, 60, 1)) for channel in range(16)]
+    assert heard == [None if manager == channel else manager for channel, manager in enumerate(managers)]
     assert managers == state["channels"]["manager"].tolist()
 
 

@@ -12,16 +12,17 @@ import soundfile
 
 from rtsynth import Engine
 from rtsynth.cli.controls import rows
-from rtsynth.engine.controls import CONTROLS, OFF_DB, checked
+from rtsynth.engine.controls import checked
 from rtsynth.engine.processor import Processor
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments import library
+from rtsynth.kernels.controls import CONTROLS, OFF_DB
 from rtsynth.live.control_panel import ControlPanel
 from rtsynth.live.ports.input import listening
 from rtsynth.live.ports.systems import Port, find_port
 from rtsynth.midi.automation import Automation, Controller
+from rtsynth.midi.decoder import Decoder, Move
 from rtsynth.midi.file_reader import read_midi
-from rtsynth.midi.messages import Decoder, Move
 from tests.rigs.jack import wait_until
 
 RATE_HZ = 48000
@@ -187,6 +188,7 @@ def test_a_bad_midi_file_gets_one_line(tmp_path):
 def test_the_manual_and_the_command_show_the_table(cli):
     manual = (Path(__file__).parents[2] / "docs" / "controls.md").read_text(encoding="utf-8")
     table = manual.split("\n## ")[0].splitlines()
-    assert [tuple(cell.strip(" `") for cell in line.split("|")[1:-1]) for line in table if line[:3] == "| `"] == rows()
+    written = [tuple(cell.strip(" `") for cell in line.split("|")[1:-1]) for line in table if line[:3] == "| `"]
+    assert written == rows(), "Run `make manual`."
     printed = [line.split() for line in cli("controls").stdout.splitlines()]
     assert all(" ".join(row).split() in printed for row in rows())

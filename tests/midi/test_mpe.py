@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rtsynth.demo.bowed import bow
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.notes.protocol import zone_setup
 from rtsynth.midi.mpe import Encoder
 from tests.rigs.jack import RATE_HZ, Interface, jack_server, running, wait_until
@@ -25,7 +25,7 @@ PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 def frames_of(*voices):
     """Each voice is a MIDI pitch for each frame, or 0 for silence."""
-    frames = np.zeros(len(voices[0]), FRAME)
+    frames = np.zeros(len(voices[0]), Frame)
     frames["time_s"], frames["level"] = np.arange(len(frames)) / 750, 0.1
     for n, pitches in enumerate(map(np.array, voices)):
         frames["f0_hz"][:, n] = np.where(pitches > 0, 440 * 2 ** ((pitches - 69) / 12), 0)
@@ -144,7 +144,7 @@ def test_a_live_note_ends_with_the_program(ending):
 @needs_jack
 def test_notes_return_with_the_server():
     sound = bowed([69], 3)
-    with jack_server(synchronous=True) as server:
+    with jack_server() as server:
         first = Studio(server).__enter__()
         with running([*PLAY, "synth"], env=server.environment, **PIPES) as app:
             assert any(line.startswith("Playing") for line in app.stdout), app.stderr.read()
@@ -152,7 +152,7 @@ def test_notes_return_with_the_server():
             server.process.terminate()
             server.process.wait()
             time.sleep(0.5)
-            with jack_server(synchronous=True, name=server.name) as again, Studio(again) as studio:
+            with jack_server(name=server.name) as again, Studio(again) as studio:
                 wait_until(lambda: studio.keys() or (not studio.busy and studio.start(sound)), "a note", 40)
                 assert studio.keys()[0] == 69
                 app.terminate()

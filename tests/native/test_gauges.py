@@ -9,7 +9,7 @@ from tests.rigs.sound import held
 
 
 def tuner_keys(frames, reference_hz=440.0):
-    shown, tuner, keys = new(gauges.GAUGES), new(gauges.TUNER), []
+    shown, tuner, keys = new(gauges.Gauges), new(gauges.Tuner), []
     for frame in frames:
         call(gauges.follow, shown, tuner, frame, reference_hz)
         keys.append(float(shown.tuner_key))

@@ -17,7 +17,7 @@ def gains(played):
 
 
 def heard_through(played, loop_gain, delay_s):
-    guard, delay = new(howl.GUARD), round(delay_s * HOP_RATE_HZ)
+    guard, delay = new(howl.Guard), round(delay_s * HOP_RATE_HZ)
     out, allowed = np.zeros(delay + len(played)), np.ones(len(played))
     for hop, level in enumerate(played):
         heard = min(level + loop_gain * out[hop], 1.0)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.offline.best_path import best_path
 from rtsynth.offline.curves import Curve
 from rtsynth.offline.overlap import overlapping
@@ -48,7 +48,7 @@ def test_harmonics_are_read_at_their_amplitudes(f0_hz):
 
 
 def test_a_measured_curve_slides_rests_and_may_be_empty():
-    frames = np.zeros(4, FRAME)
+    frames = np.zeros(4, Frame)
     frames["time_s"] = 0.5, 1.01, 1.5, 2.01
     Curve.of(*np.zeros((3, 0)), 0.02).fill(frames, 1)
     Curve.of(np.array([1, 1.02, 2]), np.array([200, 216, 300]), np.full(3, 0.1), 0.02).fill(frames, 0)

@@ -19,7 +19,7 @@ pytestmark = [needs_plugin, pytest.mark.posix("JACK")]
 def test_it_plays_live_in_jalv_on_a_preset_chosen_by_name_and_obeys_pedals(cli, new_computer, tmp_path):
     home = new_computer()
     assert cli("plugin", "add", preset_file(tmp_path, (0, -120, -10), "hollow 胡")).status == 0
-    with jack_server(synchronous=True) as server, Interface(server) as interface:
+    with jack_server() as server, Interface(server) as interface:
         environment = server.environment | {"LV2_PATH": os.pathsep.join([str(BUNDLES), str(home / ".lv2")])}
         with running(["jalv", "-x", "-n", "jalv", PLUGIN_URI], env=environment, **PIPES) as jalv:
             jalv.stdin.write(f"presets\npreset {PLUGIN_URI}#yours-{SLOTS[0].number}\n")

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from benchmarks.rigs.clap_host import PARAMETER_EVENT
 from native.parameters import PARAMETERS
-from rtsynth.engine.controls import CONTROLS
 from rtsynth.instruments.library import programs
+from rtsynth.kernels.controls import CONTROLS
 from rtsynth.kernels.notes.protocol import NOTE_OFF, NOTE_ON, SET_UP_AGAIN_S, zone_setup
-from rtsynth.midi.messages import Decoder, Move, Program
+from rtsynth.midi.decoder import Decoder, Move, Program
 from rtsynth.midi.mpe import Encoder
 from tests.rigs.hosts import assert_same, each_format, engine, host, needs_plugin, playing
 from tests.rigs.sound import RATE_HZ, quiet, tone

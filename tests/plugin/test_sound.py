@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from native.parameters import PARAMETERS, built_in_places
 from rtsynth import Engine
 from rtsynth.daw.packing import RATES_HZ
-from rtsynth.engine.controls import CONTROLS
 from rtsynth.engine.sources import SOURCES
+from rtsynth.kernels.controls import CONTROLS
 from tests.rigs.hosts import (
     BUILT,
     BUNDLES,

@@ -26,6 +26,7 @@ from tests.rigs.hosts import (
     playing,
     with_our_part,
 )
+from tests.rigs.jack import PATIENCE_S
 from tests.rigs.sound import preset_file, quiet
 
 pytestmark = needs_plugin
@@ -171,7 +172,7 @@ def test_states_can_be_loaded_and_saved_while_it_plays(mine):
             for state in states:
                 plugin.load(state)
                 assert packing.unpack(our_part(plugin.save()))
-    assert 0.01 < np.abs(heard.result()).max() <= 1
+    assert 0.01 < np.abs(heard.result(PATIENCE_S)).max() <= 1
 
 
 @DAMAGES

@@ -18,7 +18,7 @@ from native.parameters import PARAMETERS, STATUSES
 from rtsynth.daw.shelf import SLOTS
 from tests.plugin.test_manners import spy  # noqa: F401
 from tests.rigs.hosts import BUILT, BUNDLES, each_format, in_pedalboard, needs_plugin
-from tests.rigs.jack import wait_until
+from tests.rigs.jack import PATIENCE_S, wait_until
 from tests.rigs.screen import picture, set_dpi, x_server, xdotool
 from tests.rigs.sound import preset_file, tone
 from tests.rigs.windowed import windowed
@@ -50,14 +50,14 @@ def host_process(screen, **variables):
         for name, value in (screen | variables).items():
             patch.setenv(name, str(value))
         process = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
-        process.submit(int).result()
+        process.submit(int).result(PATIENCE_S)
     return process
 
 
 @pytest.fixture(scope="module")
 def hosted(screen, spy):  # noqa: F811
     with host_process(screen, LD_PRELOAD=spy) as process:
-        yield lambda *call: process.submit(*call).result()
+        yield lambda *call: process.submit(*call).result(PATIENCE_S)
 
 
 def part(host, box):
@@ -281,7 +281,7 @@ def test_the_players_own_presets_have_buttons(screen, cli, new_computer, tmp_pat
     new_computer()
     assert cli("plugin", "add", preset_file(tmp_path, name="alto")).status == 0
     with host_process(screen) as process:
-        process.submit(check_own_preset, SLOTS[0].place).result()
+        process.submit(check_own_preset, SLOTS[0].place).result(PATIENCE_S)
 
 
 def check_keys():

@@ -47,7 +47,7 @@ def test_in_ardour_it_plays_obeys_pedals_and_reopens_the_same(kind, new_computer
     (home / f".{kind}").mkdir()
     bundle = shutil.copytree(BUNDLES / f"rtsynth.{kind}", home / f".{kind}" / f"rtsynth.{kind}")
     (home / "script.lua").write_text(ARDOUR_SCRIPT)
-    with jack_server(synchronous=True) as server, Interface(server) as interface:
+    with jack_server() as server, Interface(server) as interface:
         environment = server.environment | {"FORMAT": kind.upper(), "XDG_CACHE_HOME": str(home)}
         if kind == "vst3":
             scanning = environment | {"LD_LIBRARY_PATH": str(ARDOUR)}

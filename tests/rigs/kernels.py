@@ -5,7 +5,7 @@ from functools import cache
 import numba
 import numpy as np
 
-from rtsynth.kernels.base import allocate
+from rtsynth.kernels.records import allocate
 
 
 @cache

@@ -5,7 +5,7 @@ import yaml
 from scipy import signal
 
 from rtsynth.engine.processor import Processor
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 
 RATE_HZ = 48000
@@ -41,7 +41,7 @@ def quiet(seconds):
 
 
 def held(f0_hz, seconds, level=0.1):
-    frames = np.zeros(round(seconds * HOP_RATE_HZ), FRAME)
+    frames = np.zeros(round(seconds * HOP_RATE_HZ), Frame)
     frames["f0_hz"][:, 0], frames["level"][:, 0] = f0_hz, level
     return frames
 

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 from rtsynth.cli.app import app
 from rtsynth.engine.processor import Processor
 from rtsynth.errors import RtsynthError
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.live.following import Following
 from rtsynth.live.performance import Performance
 from rtsynth.score.follower import Follower, Guidance, follow_file
@@ -39,7 +39,7 @@ def pitches_hz(order, score=SCORE, cents=0):
 
 
 def frames_of(order, score=SCORE, note_s=NOTE_S, cents=0):
-    frames = np.zeros(round(len(order) * note_s / HOP_S), FRAME)
+    frames = np.zeros(round(len(order) * note_s / HOP_S), Frame)
     frames["time_s"] = HOP_S * (np.arange(len(frames)) + 0.5)
     frames["note"][:, 0] = playing = np.minimum(frames["time_s"] // note_s, len(order) - 1).astype(int)
     frames["f0_hz"][:, 0] = pitches_hz(order, score, cents)[playing]

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtsynth.errors import RtsynthError
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.score.align import align
 from rtsynth.score.follower import Follower
 from rtsynth.score.form import Form
@@ -167,7 +167,7 @@ def test_align_finds_every_note_whichever_repeats_are_taken(read, tmp_path, take
 @pytest.mark.parametrize("take", [take for take in TAKES.values() if take[0] == "1"])
 def test_the_follower_misses_no_note_whichever_repeats_are_taken(read, take):
     score, (keys, bars), steps = read(MINUET), played(take), 25
-    frames = np.zeros(keys.size * steps, FRAME)
+    frames = np.zeros(keys.size * steps, Frame)
     frames["time_s"] = (np.arange(frames.size) + 0.5) * NOTE_S / steps
     frames["note"][:, 0] = np.arange(frames.size) // steps
     frames["f0_hz"][:, 0] = np.repeat(440 * 2 ** ((keys - 69) / 12), steps)

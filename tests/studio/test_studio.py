@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rtsynth.engine.processor import Processor
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.studio import passes
 from rtsynth.studio.line import backdate, choose
 from rtsynth.studio.tracker import studio_frames
@@ -91,7 +91,7 @@ def test_partials_belong_to_their_note_from_its_start():
 
 
 def heard(f0_hz, sureness=0.95):
-    frames = np.zeros(len(f0_hz), FRAME)
+    frames = np.zeros(len(f0_hz), Frame)
     frames["f0_hz"][:, 0], frames["sureness"] = f0_hz, sureness
     return frames
 

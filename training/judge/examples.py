@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtsynth.kernels.analysis.pitch.features import IS_HELD
-from rtsynth.kernels.analysis.pitch.judge import JUDGE
+from rtsynth.kernels.analysis.pitch.judge import Judge
 from rtsynth.kernels.analysis.pitch.shortlist import HELD
 from training.judge.labels import Labels, labels_of
 from training.judge.listening import ANY_RIVAL, END, Weights, listen
@@ -105,7 +105,7 @@ def _nudges_hz(labels: Labels, leads: bool, rng: np.random.Generator) -> np.ndar
 
 def _holding_judge() -> Weights:
     """Believes the held note, but never so much that it stops looking."""
-    weights = {name: np.zeros(JUDGE[name].shape) for name in JUDGE.names or ()}
+    weights = {name: np.zeros(Judge.dtype[name].shape) for name in Judge.dtype.names or ()}
     weights["first"][0, IS_HELD] = weights["second"][0, 0] = 1
     weights["last"][0], weights["thresholds"][:] = 4, 100
     return weights

@@ -9,21 +9,27 @@ import numpy as np
 
 from rtsynth.engine.weights import fill
 from rtsynth.kernels.analysis import bands
-from rtsynth.kernels.analysis.bands import BANDS, take_in
+from rtsynth.kernels.analysis.bands import Bands, take_in
 from rtsynth.kernels.analysis.pitch import tracker
 from rtsynth.kernels.analysis.pitch.features import FEATURES
-from rtsynth.kernels.analysis.pitch.judge import JUDGE, OUTCOMES
+from rtsynth.kernels.analysis.pitch.judge import OUTCOMES, Judge
 from rtsynth.kernels.analysis.pitch.line import begin_note, end_note, in_range, same_note
 from rtsynth.kernels.analysis.pitch.shortlist import PLACES
-from rtsynth.kernels.analysis.pitch.tracker import TRACKER, track
-from rtsynth.kernels.base import allocate, offline, record
+from rtsynth.kernels.analysis.pitch.tracker import Tracker, track
+from rtsynth.kernels.base import offline
+from rtsynth.kernels.records import Record, allocate
 from rtsynth.kernels.sizes import HOP
 from training.material.notes import RATE_HZ
 from training.material.scenes import Scene
 
 Weights = Mapping[str, np.ndarray]
 END, ANY_RIVAL = -1.0, -2.0  # what a nudge may be, beside a pitch
-LISTENER = record(judge=JUDGE, tracker=TRACKER, bands=BANDS)
+
+
+class Listener(Record):
+    judge: Judge
+    tracker: Tracker
+    bands: Bands
 
 
 class Heard(NamedTuple):
@@ -38,7 +44,7 @@ class Heard(NamedTuple):
 
 def listen(scene: Scene, weights: Weights, nudges_hz: np.ndarray | None = None) -> Heard:
     """After each hop that has a nudge, the line is put on that pitch, whatever the judge said."""
-    memory, hops = allocate(LISTENER), scene.audio.size // HOP
+    memory, hops = allocate(Listener), scene.audio.size // HOP
     fill(memory[0].judge, weights)
     bands.prepare(memory[0].bands, RATE_HZ, scene.source.lowest_hz)
     tracker.prepare(memory[0].tracker, RATE_HZ, scene.source.lowest_hz, scene.source.highest_hz)

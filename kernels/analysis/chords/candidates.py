@@ -6,14 +6,14 @@ The trans-synthesis paper does not say how it modifies WGCDV for chords, so this
 from __future__ import annotations
 
 import numpy as np
-from numpy import float32, float64, int64
 
 from rtsynth.kernels.analysis.pitch import wgcdv
-from rtsynth.kernels.analysis.pitch.wgcdv import WGCDV, elect
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record
+from rtsynth.kernels.analysis.pitch.wgcdv import Wgcdv, elect
+from rtsynth.kernels.base import TINY, realtime
 from rtsynth.kernels.dsp import spectrum
-from rtsynth.kernels.dsp.recent import RECENT, remember
-from rtsynth.kernels.dsp.spectrum import SPECTRUM, leaning_window, measure
+from rtsynth.kernels.dsp.recent import Recent, remember
+from rtsynth.kernels.dsp.spectrum import Spectrum, leaning_window, measure
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 
 LONG, SHORT = 0, 1
 WINDOWS_MS = (85.0, 32.0)  # the long one parts a bassoon's partials from a chord's; the short one answers sooner
@@ -29,19 +29,19 @@ TUNING_PARTIALS = 8  # a candidate is tuned to the peaks nearest these
 TUNING_REACH = 0.02
 SHORT_PARTS_HZ = 170.0  # the short window parts the partials of notes above this, and follows their vibrato better
 
-CHORD_CANDIDATES = record(
-    spectra=(SPECTRUM, len(WINDOWS_MS)),
-    recent=RECENT,  # of the short window
-    wgcdv=WGCDV,
-    winners_hz=(float32, max(WINNERS)),
-    hz=(float32, MAX_CANDIDATES),
-    count=int64,
-    lowest_hz=float64,
-    highest_hz=float64,
-)
+
+class ChordCandidates(Record):
+    spectra: Array[Spectrum] = sized(len(WINDOWS_MS))
+    recent: Recent  # of the short window
+    wgcdv: Wgcdv
+    winners_hz: Array[Float32] = sized(max(WINNERS))
+    hz: Array[Float32] = sized(MAX_CANDIDATES)
+    count: Int64
+    lowest_hz: Float64
+    highest_hz: Float64
 
 
-def prepare(found: State, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
+def prepare(found: ChordCandidates, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
     found.lowest_hz, found.highest_hz = lowest_hz, highest_hz
     wgcdv.prepare(found.wgcdv, lowest_hz, highest_hz, VOTERS, TOLERANCE, PARTITIONS_PER_OCTAVE)
     for seen, length_ms, peak in zip(found.spectra, WINDOWS_MS, (NEWEST_SHARE, 0.5), strict=True):
@@ -49,7 +49,7 @@ def prepare(found: State, rate_hz: float, lowest_hz: float, highest_hz: float) -
 
 
 @realtime
-def look(found: State, samples: Samples) -> None:
+def look(found: ChordCandidates, samples: Samples) -> None:
     """Measure both spectra, and forget the last candidates."""
     found.count = 0
     for window in range(len(WINDOWS_MS)):
@@ -58,7 +58,7 @@ def look(found: State, samples: Samples) -> None:
 
 
 @realtime
-def add_winners(found: State) -> None:
+def add_winners(found: ChordCandidates) -> None:
     for window in range(len(WINDOWS_MS)):
         seen, winners_hz = found.spectra[window], found.winners_hz[: WINNERS[window]]
         elect(found.wgcdv, seen.peak_hz[: seen.peaks], seen.peak_amplitude[:], winners_hz)
@@ -67,7 +67,7 @@ def add_winners(found: State) -> None:
 
 
 @realtime
-def add_candidate(found: State, hz: float) -> None:
+def add_candidate(found: ChordCandidates, hz: float) -> None:
     """Tune a pitch to the peaks and list it, unless it is out of range or listed already."""
     if hz <= 0.0 or found.count == MAX_CANDIDATES:
         return
@@ -82,7 +82,7 @@ def add_candidate(found: State, hz: float) -> None:
 
 
 @realtime
-def nearest_peak(seen: State, hz: float, first: int) -> int:
+def nearest_peak(seen: Spectrum, hz: float, first: int) -> int:
     """The index of the peak nearest `hz`, from `first` on; `first` if there are none."""
     peak = first
     while peak + 1 < seen.peaks and hz > 0.5 * (seen.peak_hz[peak] + seen.peak_hz[peak + 1]):
@@ -91,8 +91,8 @@ def nearest_peak(seen: State, hz: float, first: int) -> int:
 
 
 @realtime
-def _tuned(seen: State, hz: float) -> float:
-    total, weights, peak = 0.0, TINY, int64(0)
+def _tuned(seen: Spectrum, hz: float) -> float:
+    total, weights, peak = 0.0, TINY, Int64(0)
     for k in range(1, TUNING_PARTIALS + 1 if seen.peaks else 1):
         peak = nearest_peak(seen, k * hz, peak)
         off = seen.peak_hz[peak] / (k * hz) - 1.0

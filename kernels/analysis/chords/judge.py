@@ -9,13 +9,14 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, int64
 
-from rtsynth.kernels.analysis.chords.candidates import LONG, SHORT, nearest_peak
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record
+from rtsynth.kernels.analysis.chords.candidates import LONG, SHORT, ChordCandidates, nearest_peak
+from rtsynth.kernels.base import TINY, realtime
 from rtsynth.kernels.dsp.layers import dense, dot
 from rtsynth.kernels.dsp.powers import decibels
 from rtsynth.kernels.dsp.recent import earlier
+from rtsynth.kernels.dsp.spectrum import Spectrum
+from rtsynth.kernels.records import Array, Float32, Int64, Record, Samples, sized
 
 _SEMITONE = 2 ** (1 / 12)
 _PARTIALS = 14
@@ -39,20 +40,26 @@ _IN_EACH = len(_PLACES) + _PARTIALS
 FEATURES = 2 * _IN_EACH + len(AGES) * _EARLIER_PARTIALS + 4
 FIRST_UNITS, SECOND_UNITS = 96, 48
 
-# Each field is an array of the weights file.
-JUDGE = record(
-    first=(float32, (FIRST_UNITS, FEATURES)),
-    second=(float32, (SECOND_UNITS, FIRST_UNITS)),
-    first_bias=(float32, FIRST_UNITS),
-    second_bias=(float32, SECOND_UNITS),
-    last=(float32, SECOND_UNITS),
-    last_bias=(float32, 1),
-)
-WORKSPACE = record(features=(float32, FEATURES), first=(float32, FIRST_UNITS), second=(float32, SECOND_UNITS))
+
+class Judge(Record):
+    """Each field is an array of the weights file."""
+
+    first: Array[Array[Float32]] = sized(FIRST_UNITS, FEATURES)
+    second: Array[Array[Float32]] = sized(SECOND_UNITS, FIRST_UNITS)
+    first_bias: Array[Float32] = sized(FIRST_UNITS)
+    second_bias: Array[Float32] = sized(SECOND_UNITS)
+    last: Array[Float32] = sized(SECOND_UNITS)
+    last_bias: Array[Float32] = sized(1)
+
+
+class Workspace(Record):
+    features: Array[Float32] = sized(FEATURES)
+    first: Array[Float32] = sized(FIRST_UNITS)
+    second: Array[Float32] = sized(SECOND_UNITS)
 
 
 @realtime
-def log_odds(judge: State, workspace: State, found: State, hz: float) -> float:
+def log_odds(judge: Judge, workspace: Workspace, found: ChordCandidates, hz: float) -> float:
     describe(found, hz, workspace.features[:])
     dense(judge.first[:], judge.first_bias[:], workspace.features[:], workspace.first[:])
     dense(judge.second[:], judge.second_bias[:], workspace.first[:], workspace.second[:])
@@ -60,7 +67,7 @@ def log_odds(judge: State, workspace: State, found: State, hz: float) -> float:
 
 
 @realtime
-def describe(found: State, hz: float, features: Samples) -> None:
+def describe(found: ChordCandidates, hz: float, features: Samples) -> None:
     """Fill `features`, each of them about -1 to 1 and independent of the playing level."""
     long, short = found.spectra[LONG], found.spectra[SHORT]
     strongest = max(long.strongest, short.strongest) + TINY
@@ -76,11 +83,11 @@ def describe(found: State, hz: float, features: Samples) -> None:
 
 
 @realtime
-def _describe_in(seen: State, hz: float, strongest: float, features: Samples) -> None:
+def _describe_in(seen: Spectrum, hz: float, strongest: float, features: Samples) -> None:
     for index in range(_PLACES.size):
         features[index] = _near(seen, seen.magnitude[:], _PLACES[index] * hz)
     _to_heights(features[: _PLACES.size], strongest)
-    peak = int64(0)
+    peak = Int64(0)
     for k in range(1, _PARTIALS + 1):
         peak = nearest_peak(seen, k * hz, peak)
         off = abs(seen.peak_hz[peak] / (k * hz) - 1.0) if seen.peaks else DETUNED
@@ -88,7 +95,7 @@ def _describe_in(seen: State, hz: float, strongest: float, features: Samples) ->
 
 
 @realtime
-def _near(seen: State, magnitude: Samples, hz: float) -> float:
+def _near(seen: Spectrum, magnitude: Samples, hz: float) -> float:
     at = min(int(hz / seen.bin_hz), seen.bins - 2)
     return max(magnitude[at], magnitude[at + 1])
 
@@ -97,10 +104,10 @@ def _near(seen: State, magnitude: Samples, hz: float) -> float:
 def _to_heights(magnitudes: Samples, strongest: float) -> None:
     """In a loop of its own, which vectorises."""
     for n in range(magnitudes.size):
-        magnitudes[n] = _height(magnitudes[n] * float32(1.0 / strongest))
+        magnitudes[n] = _height(magnitudes[n] * Float32(1.0 / strongest))
 
 
 @realtime
 def _height(share: float) -> float:
-    level_db = min(max(decibels(float32(share)), float32(DEEPEST_DB)), float32(HIGHEST_DB))
-    return float32(1.0) - float32(2.0 / DEEPEST_DB) * level_db
+    level_db = min(max(decibels(Float32(share)), Float32(DEEPEST_DB)), Float32(HIGHEST_DB))
+    return Float32(1.0) - Float32(2.0 / DEEPEST_DB) * level_db

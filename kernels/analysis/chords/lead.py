@@ -11,11 +11,13 @@ from rtsynth.kernels.analysis.chords.voices import (
     START_ODDS,
     TRACKS,
     UNHEARD,
+    Chords,
     claim_voice,
     is_near,
     sounding_count,
 )
-from rtsynth.kernels.base import State, realtime
+from rtsynth.kernels.analysis.pitch.line import Line
+from rtsynth.kernels.base import realtime
 
 CHORD_HOPS = 60  # a chord that has lost a voice is still a chord for this long: the voice is only changing its note
 ALONE_MISFIT = 0.07  # a new note that fits this well is all there is
@@ -24,7 +26,7 @@ BARRED_LOOKS = 6  # until then the chord's windows still hold the last note
 
 
 @realtime
-def lead(chords: State, line: State, hz: float) -> None:
+def lead(chords: Chords, line: Line, hz: float) -> None:
     """Call every hop, with the pitch of `line` or 0."""
     sounding = sounding_count(chords)
     chords.chord_hops = CHORD_HOPS if sounding > 1 else max(chords.chord_hops - 1, 0)
@@ -37,7 +39,7 @@ def lead(chords: State, line: State, hz: float) -> None:
 
 
 @realtime
-def _take_over(chords: State, hz: float) -> None:
+def _take_over(chords: Chords, hz: float) -> None:
     chosen, chords.chord_hops = 0, 0
     for index in range(TRACKS):
         track = chords.tracks[index]
@@ -55,7 +57,7 @@ def _take_over(chords: State, hz: float) -> None:
 
 
 @realtime
-def _steer(chords: State, hz: float) -> None:
+def _steer(chords: Chords, hz: float) -> None:
     """The lone voice has the line's finer and quicker pitch, and lasts as long as the line believes in it."""
     for index in range(TRACKS):
         track = chords.tracks[index]

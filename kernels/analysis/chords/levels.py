@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32, float64
-
 from rtsynth.kernels.analysis.chords.candidates import LONG
-from rtsynth.kernels.analysis.chords.voices import EVERY_HOPS
+from rtsynth.kernels.analysis.chords.voices import EVERY_HOPS, Chords, Voice
 from rtsynth.kernels.analysis.level import smoothed, whole_period_rms
-from rtsynth.kernels.analysis.partials import PARTIALS, follow_partials, start_note
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record
+from rtsynth.kernels.analysis.partials import Partials, follow_partials, start_note
+from rtsynth.kernels.base import TINY, realtime
+from rtsynth.kernels.frame import Frame
+from rtsynth.kernels.records import Array, Float32, Float64, Record, Samples, sized
 from rtsynth.kernels.sizes import MAX_VOICES, TRACKED_PARTIALS
 
 LEVEL_SPAN = 512  # samples: long enough that the beats between voices do not ripple the level
@@ -18,17 +18,17 @@ SHARED_BINS = 3.0  # partials nearer than this make one peak
 SHARE_STEP = 0.5
 LEAST_SHARE = 0.01  # of the chord's power: a voice that is believed in is heard
 
-CHORD_LEVELS = record(
-    partials=(PARTIALS, MAX_VOICES),
-    measured=(float32, (MAX_VOICES, TRACKED_PARTIALS)),  # amplitudes, before dividing
-    power=(float64, MAX_VOICES),
-    share=(float64, MAX_VOICES),  # of the chord's power
-    chord=float64,  # RMS
-)
+
+class ChordLevels(Record):
+    partials: Array[Partials] = sized(MAX_VOICES)
+    measured: Array[Array[Float32]] = sized(MAX_VOICES, TRACKED_PARTIALS)  # amplitudes, before dividing
+    power: Array[Float64] = sized(MAX_VOICES)
+    share: Array[Float64] = sized(MAX_VOICES)  # of the chord's power
+    chord: Float64  # RMS
 
 
 @realtime
-def measure_voices(levels: State, chords: State, frame: State) -> None:
+def measure_voices(levels: ChordLevels, chords: Chords, frame: Frame) -> None:
     """Update `share`, and the frame's partials, for the voices that have a pitch."""
     voices, spectrum = chords.voices[:], chords.found.spectra[LONG]
     for index in range(MAX_VOICES):
@@ -36,7 +36,7 @@ def measure_voices(levels: State, chords: State, frame: State) -> None:
         if voices[index].hz > 0.0:
             if partials.note != voices[index].notes:
                 start_note(partials, voices[index].notes, measured)
-            scale = float32(math.sqrt(follow_partials(partials, spectrum, voices[index].hz, True, measured)))
+            scale = Float32(math.sqrt(follow_partials(partials, spectrum, voices[index].hz, True, measured)))
             for k in range(TRACKED_PARTIALS):
                 measured[k] *= scale
     total = TINY
@@ -49,7 +49,7 @@ def measure_voices(levels: State, chords: State, frame: State) -> None:
 
 
 @realtime
-def write_voices(levels: State, chords: State, samples: Samples, sounds: bool, frame: State) -> None:
+def write_voices(levels: ChordLevels, chords: Chords, samples: Samples, sounds: bool, frame: Frame) -> None:
     """Every hop: glide each pitch to its newest estimate by the time of the next, and share out the power now."""
     levels.chord = smoothed(levels.chord, whole_period_rms(samples, LEVEL_SPAN), LEVEL_SPAN) if sounds else 0.0
     hops_left = EVERY_HOPS - chords.hops % EVERY_HOPS
@@ -66,7 +66,7 @@ def write_voices(levels: State, chords: State, samples: Samples, sounds: bool, f
 
 
 @realtime
-def _divide(levels: State, voices: State, index: int, bin_hz: float, frame: State) -> float:
+def _divide(levels: ChordLevels, voices: Array[Voice], index: int, bin_hz: float, frame: Frame) -> float:
     """A shared partial's power goes to each voice as its neighbouring partials lead one to expect. Returns the sum."""
     power, own = TINY, frame.partials[index]
     for k in range(TRACKED_PARTIALS):
@@ -84,7 +84,7 @@ def _divide(levels: State, voices: State, index: int, bin_hz: float, frame: Stat
 
 
 @realtime
-def _expected(levels: State, index: int, k: int) -> float:
+def _expected(levels: ChordLevels, index: int, k: int) -> float:
     """The power of partial k under a smooth envelope: between its neighbours', and no more than was measured."""
     measured = levels.measured[index]
     return min(measured[max(k - 1, 0)] * measured[min(k + 1, TRACKED_PARTIALS - 1)], measured[k] ** 2) + TINY

@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, float64, int64
 
 from rtsynth.kernels.analysis.chords import candidates
 from rtsynth.kernels.analysis.chords.candidates import (
-    CHORD_CANDIDATES,
     MAX_CANDIDATES,
+    ChordCandidates,
     add_candidate,
     add_winners,
     look,
 )
-from rtsynth.kernels.analysis.chords.judge import JUDGE, WORKSPACE, log_odds
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.analysis.chords.judge import Judge, Workspace, log_odds
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import MAX_VOICES, MIDI_NOTES
 
 EVERY_HOPS = 4  # at 3, with a quicker belief, a chord comes 2 ms sooner and half a point more of it is wrong
@@ -40,33 +40,53 @@ TRACKS = 3 * MAX_VOICES
 NO_VOICE = -1
 _A4_NOTE = 69
 
-# A track is a pitch that is believed in or about to be. It sounds while it holds one of the voices.
-TRACK = record(hz=float64, belief=float64, voice=int64, barred=int64)
-VOICE = record(hz=float64, last_hz=float64, belief=float64, notes=int64, looks=int64)
-CHORDS = record(
-    found=CHORD_CANDIDATES,
-    workspace=WORKSPACE,
-    odds=(float32, MAX_CANDIDATES),
-    tracks=(TRACK, TRACKS),
-    voices=(VOICE, MAX_VOICES),
-    voice_count=int64,
-    hops=int64,
-    chord_hops=int64,  # above 0 while several voices sound, and a little longer
-    lead_voice=int64,  # the one that the line steers, if any
-    line_notes=int64,
-    line_hz=float64,
-)
-# The judge, and the log odds that a score adds to each MIDI note.
-CHORD_KNOWLEDGE = record(judge=JUDGE, expected=(float32, MIDI_NOTES), tuning_hz=float32)
+
+class Track(Record):
+    """A track is a pitch that is believed in or about to be. It sounds while it holds one of the voices."""
+
+    hz: Float64
+    belief: Float64
+    voice: Int64
+    barred: Int64
 
 
-def prepare(chords: State, rate_hz: float, lowest_hz: float, highest_hz: float, voice_count: int) -> None:
+class Voice(Record):
+    hz: Float64
+    last_hz: Float64
+    belief: Float64
+    notes: Int64
+    looks: Int64
+
+
+class Chords(Record):
+    found: ChordCandidates
+    workspace: Workspace
+    odds: Array[Float32] = sized(MAX_CANDIDATES)
+    tracks: Array[Track] = sized(TRACKS)
+    voices: Array[Voice] = sized(MAX_VOICES)
+    voice_count: Int64
+    hops: Int64
+    chord_hops: Int64  # above 0 while several voices sound, and a little longer
+    lead_voice: Int64  # the one that the line steers, if any
+    line_notes: Int64
+    line_hz: Float64
+
+
+class ChordKnowledge(Record):
+    """The judge, and the log odds that a score adds to each MIDI note."""
+
+    judge: Judge
+    expected: Array[Float32] = sized(MIDI_NOTES)
+    tuning_hz: Float32
+
+
+def prepare(chords: Chords, rate_hz: float, lowest_hz: float, highest_hz: float, voice_count: int) -> None:
     candidates.prepare(chords.found, rate_hz, lowest_hz, highest_hz)
     chords.tracks["voice"], chords.voice_count = NO_VOICE, voice_count
 
 
 @realtime
-def hear_chord(chords: State, knowledge: State, samples: Samples, loud_enough: bool) -> None:
+def hear_chord(chords: Chords, knowledge: ChordKnowledge, samples: Samples, loud_enough: bool) -> None:
     """Bring `chords.voices` up to date. Call every EVERY_HOPS hops."""
     found = chords.found
     look(found, samples)
@@ -84,7 +104,7 @@ def hear_chord(chords: State, knowledge: State, samples: Samples, loud_enough: b
 
 
 @realtime
-def sounding_count(chords: State) -> int:
+def sounding_count(chords: Chords) -> int:
     count = 0
     for index in range(chords.voice_count):
         count += chords.voices[index].hz > 0.0
@@ -92,7 +112,7 @@ def sounding_count(chords: State) -> int:
 
 
 @realtime
-def _gather(chords: State, knowledge: State) -> None:
+def _gather(chords: Chords, knowledge: ChordKnowledge) -> None:
     for index in range(chords.voice_count):
         add_candidate(chords.found, chords.voices[index].hz)
     add_candidate(chords.found, chords.line_hz)
@@ -103,7 +123,7 @@ def _gather(chords: State, knowledge: State) -> None:
 
 
 @realtime
-def _follow(chords: State, track: State) -> None:
+def _follow(chords: Chords, track: Track) -> None:
     """Move the track to the likeliest candidate within reach, and take all those out of the running."""
     if track.hz == 0.0:
         return
@@ -123,7 +143,7 @@ def _follow(chords: State, track: State) -> None:
 
 
 @realtime
-def _start_tracks(chords: State) -> None:
+def _start_tracks(chords: Chords) -> None:
     """Each likely candidate that no track has claimed starts one, the likeliest first."""
     for slot in range(TRACKS):
         track, best = chords.tracks[slot], 0
@@ -138,7 +158,7 @@ def _start_tracks(chords: State) -> None:
 
 
 @realtime
-def _give_out_voices(chords: State) -> None:
+def _give_out_voices(chords: Chords) -> None:
     """A track keeps its voice, and so its phase, for as long as it is believed."""
     for index in range(TRACKS):
         track = chords.tracks[index]
@@ -156,7 +176,7 @@ def _give_out_voices(chords: State) -> None:
 
 
 @realtime
-def _needed_odds(chords: State, hz: float) -> float:
+def _needed_odds(chords: Chords, hz: float) -> float:
     if _is_overtone(chords, hz):
         return OVERTONE_ODDS if chords.chord_hops else LONE_OVERTONE_ODDS
     return START_ODDS if chords.chord_hops else JOIN_ODDS
@@ -168,7 +188,7 @@ def is_near(hz: float, other_hz: float) -> bool:
 
 
 @realtime
-def _is_overtone(chords: State, hz: float) -> bool:
+def _is_overtone(chords: Chords, hz: float) -> bool:
     for index in range(chords.voice_count):
         ratio = hz / chords.voices[index].hz if chords.voices[index].hz else 0.0
         if ratio > 1.5 and abs(ratio / int(ratio + 0.5) - 1.0) < OVERTONE_TOLERANCE:
@@ -177,7 +197,7 @@ def _is_overtone(chords: State, hz: float) -> bool:
 
 
 @realtime
-def _is_doubled(chords: State, track: State) -> bool:
+def _is_doubled(chords: Chords, track: Track) -> bool:
     for index in range(chords.voice_count):
         if index != track.voice and is_near(chords.voices[index].hz, track.hz):
             return True
@@ -185,7 +205,7 @@ def _is_doubled(chords: State, track: State) -> bool:
 
 
 @realtime
-def claim_voice(chords: State, track: State) -> None:
+def claim_voice(chords: Chords, track: Track) -> None:
     """Take the free voice that was last nearest this pitch, or else the least believed one if this is far surer."""
     best, best_merit = NO_VOICE, -math.inf
     for index in range(chords.voice_count):
@@ -207,7 +227,7 @@ def claim_voice(chords: State, track: State) -> None:
 
 
 @realtime
-def surest(chords: State) -> tuple[float, float]:
+def surest(chords: Chords) -> tuple[float, float]:
     """For the gate: the pitch of the most believed voice (0 if none), and the chance that it is none."""
     hz, belief = 0.0, -SUREST
     for index in range(chords.voice_count):

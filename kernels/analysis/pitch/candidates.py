@@ -6,17 +6,17 @@ Two windows vote a second time on only what has risen in them, which leaves out 
 from __future__ import annotations
 
 import numpy as np
-from numpy import float32, int64, uint8
 
-from rtsynth.kernels.analysis.bands import DECIMATION
+from rtsynth.kernels.analysis.bands import DECIMATION, Bands
 from rtsynth.kernels.analysis.pitch import wgcdv
-from rtsynth.kernels.analysis.pitch.wgcdv import VOTERS, WGCDV, elect
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.analysis.pitch.wgcdv import VOTERS, Wgcdv, elect
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp import spectrum
 from rtsynth.kernels.dsp.history import LENGTH, past
-from rtsynth.kernels.dsp.recent import MOST_BINS, RECENT, earlier, fill_in, is_missing, put_off, remember
-from rtsynth.kernels.dsp.spectrum import SPECTRUM, leaning_window, measure_magnitudes, pick_peaks
+from rtsynth.kernels.dsp.recent import MOST_BINS, Recent, earlier, fill_in, is_missing, put_off, remember
+from rtsynth.kernels.dsp.spectrum import Spectrum, leaning_window, measure_magnitudes, pick_peaks
 from rtsynth.kernels.dsp.vectors import clear, largest
+from rtsynth.kernels.records import Array, Float32, Int64, Record, Samples, UInt8, sized
 from rtsynth.kernels.sizes import HOP
 
 # WIDE covers the whole band, for the partial tracks too. FINE is long enough to part two notes a step apart.
@@ -44,18 +44,18 @@ PHASE = (0, 0, 0, 1, 3)
 LOOK_BACK = (0, 5, RISE_AGE)
 _TIMING = np.array([LOOK_BACK, EVERY[:WIDE], PHASE[:WIDE]])  # indexing a tuple could raise
 
-CANDIDATES = record(
-    spectra=(SPECTRUM, WINDOWS),
-    recent=(RECENT, WINDOWS),
-    risen=(float32, MOST_BINS),
-    wgcdv=WGCDV,
-    hz=(float32, (VOTES, PER_VOTE)),
-    hops=int64,
-    has_voted=(uint8, WINDOWS),  # on its newest spectrum
-)
+
+class Candidates(Record):
+    spectra: Array[Spectrum] = sized(WINDOWS)
+    recent: Array[Recent] = sized(WINDOWS)
+    risen: Array[Float32] = sized(MOST_BINS)
+    wgcdv: Wgcdv
+    hz: Array[Array[Float32]] = sized(VOTES, PER_VOTE)
+    hops: Int64
+    has_voted: Array[UInt8] = sized(WINDOWS)  # on its newest spectrum
 
 
-def prepare(candidates: State, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
+def prepare(candidates: Candidates, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
     wgcdv.prepare(candidates.wgcdv, lowest_hz, highest_hz)
     wide_s = min(max(WIDE_PERIODS / lowest_hz, WIDE_AT_LEAST_MS / 1000), (LENGTH - 2) / rate_hz)
     coarse_hz, spectra = rate_hz / DECIMATION, candidates.spectra
@@ -74,12 +74,12 @@ def _window(samples: float, pedestal: float) -> np.ndarray:
 
 
 @realtime
-def is_due(candidates: State, window: int) -> bool:
+def is_due(candidates: Candidates, window: int) -> bool:
     return candidates.hops % EVERY[window] == PHASE[window]
 
 
 @realtime
-def propose(candidates: State, bands: State, is_wanted: bool) -> None:
+def propose(candidates: Candidates, bands: Bands, is_wanted: bool) -> None:
     """Call every hop. `candidates.hz` and the short spectra are brought up to date only if they are wanted."""
     candidates.hops += 1
     for window in range(WINDOWS):
@@ -101,7 +101,7 @@ def propose(candidates: State, bands: State, is_wanted: bool) -> None:
 
 
 @realtime
-def _catch_up(candidates: State, window: int, coarse: Samples) -> None:
+def _catch_up(candidates: Candidates, window: int, coarse: Samples) -> None:
     """Measure the spectra that were put off and will be read, from the samples as they then were. The newest last."""
     seen, recent = candidates.spectra[window], candidates.recent[window]
     look_back, every, phase = _TIMING[0, window], _TIMING[1, window], _TIMING[2, window]
@@ -113,17 +113,17 @@ def _catch_up(candidates: State, window: int, coarse: Samples) -> None:
 
 
 @realtime
-def _elect(candidates: State, seen: State, magnitude: Samples, strongest: float, winners_hz: Samples) -> None:
+def _elect(candidates: Candidates, seen: Spectrum, magnitude: Samples, strongest: float, winners_hz: Samples) -> None:
     pick_peaks(seen, magnitude, strongest)
     elect(candidates.wgcdv, seen.peak_hz[: seen.peaks], seen.peak_amplitude[:], winners_hz)
 
 
 @realtime
-def _elect_risen(candidates: State, window: int, winners_hz: Samples) -> None:
+def _elect_risen(candidates: Candidates, window: int, winners_hz: Samples) -> None:
     seen = candidates.spectra[window]
     risen, before = candidates.risen[: seen.bins], earlier(candidates.recent[window], RISE_AGE)
     for k in range(risen.size):
-        risen[k] = max(seen.magnitude[k] - before[k], float32(0.0))
+        risen[k] = max(seen.magnitude[k] - before[k], Float32(0.0))
     strongest = largest(risen)
     if strongest > LEAST_RISE * seen.strongest:
         _elect(candidates, seen, risen, strongest, winners_hz)

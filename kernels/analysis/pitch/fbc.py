@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import math
 
-from rtsynth.kernels.analysis.pitch.judge import REST, UNLISTED, log_odds
-from rtsynth.kernels.analysis.pitch.line import begin_note, end_note, roominess, same_note
-from rtsynth.kernels.analysis.pitch.shortlist import HELD
-from rtsynth.kernels.base import Samples, State, realtime
+from rtsynth.kernels.analysis.pitch.judge import REST, UNLISTED, Judge, log_odds
+from rtsynth.kernels.analysis.pitch.line import Line, begin_note, end_note, roominess, same_note
+from rtsynth.kernels.analysis.pitch.shortlist import HELD, Shortlist
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.records import Samples
 from rtsynth.kernels.sizes import HOP
 
 FOLLOW_SURENESS = 0.5  # below this another note may be pulling the period aside, so it goes back to its anchor...
@@ -43,7 +44,7 @@ DRIFT, THRESHOLD = range(2)
 
 
 @realtime
-def coast(line: State, shortlist: State) -> bool:
+def coast(line: Line, shortlist: Shortlist) -> bool:
     """Follow a note that is in no doubt, without the judge, which is most of the cost. False if it must look."""
     misfit = shortlist.misfit[HELD]
     is_calm = line.sureness > CALM_SURENESS and misfit < min(STIR_RATIO * line.calm_misfit + STIR_MISFIT, 1.0)
@@ -56,7 +57,7 @@ def coast(line: State, shortlist: State) -> bool:
 
 
 @realtime
-def decide(line: State, judge: State, shortlist: State, chance: Samples) -> None:
+def decide(line: Line, judge: Judge, shortlist: Shortlist, chance: Samples) -> None:
     """Bring `line` up to date with the judge's probabilities for the newest hop."""
     if line.period:
         _hold(line, shortlist, chance[HELD])
@@ -67,7 +68,7 @@ def decide(line: State, judge: State, shortlist: State, chance: Samples) -> None
 
 
 @realtime
-def _hold(line: State, shortlist: State, sureness: float) -> None:
+def _hold(line: Line, shortlist: Shortlist, sureness: float) -> None:
     """Follow the note through slides and vibrato."""
     line.sureness, line.misfit = sureness, shortlist.misfit[HELD]
     line.follows = line.misfit < 1.0 and (sureness > FOLLOW_SURENESS or line.misfit < CLEAN_MISFIT)
@@ -80,7 +81,7 @@ def _hold(line: State, shortlist: State, sureness: float) -> None:
 
 
 @realtime
-def _rest(line: State, chance: float) -> None:
+def _rest(line: Line, chance: float) -> None:
     """Only a rest ends a note. One that is merely lost sounds on until a rival takes its place."""
     line.rest_evidence = max(line.rest_evidence + log_odds(chance, 1.0 - chance), 0.0)
     if line.rest_evidence > REST_EVIDENCE:
@@ -88,7 +89,7 @@ def _rest(line: State, chance: float) -> None:
 
 
 @realtime
-def _count_lost(line: State) -> None:
+def _count_lost(line: Line) -> None:
     if line.sureness >= LOST_SURENESS:
         line.lost_hops = 0
     else:
@@ -96,7 +97,7 @@ def _count_lost(line: State) -> None:
 
 
 @realtime
-def _leap(line: State, judge: State, shortlist: State, chance: Samples) -> None:
+def _leap(line: Line, judge: Judge, shortlist: Shortlist, chance: Samples) -> None:
     """The likeliest rival becomes the note once it has enough evidence, and has led for long enough."""
     best = _likeliest_rival(shortlist, chance)
     if best == HELD or _is_outclassed(shortlist, best):
@@ -112,7 +113,7 @@ def _leap(line: State, judge: State, shortlist: State, chance: Samples) -> None:
 
 
 @realtime
-def _likeliest_rival(shortlist: State, chance: Samples) -> int:
+def _likeliest_rival(shortlist: Shortlist, chance: Samples) -> int:
     """HELD if there is none."""
     best = HELD
     for place in range(HELD + 1, shortlist.count):
@@ -121,12 +122,12 @@ def _likeliest_rival(shortlist: State, chance: Samples) -> int:
 
 
 @realtime
-def _is_outclassed(shortlist: State, rival: int) -> bool:
+def _is_outclassed(shortlist: Shortlist, rival: int) -> bool:
     return bool(shortlist.misfit[HELD] < EXACT_MISFIT and shortlist.misfit[rival] > POOR_MISFIT)
 
 
 @realtime
-def _is_leap(line: State, period: float) -> bool:
+def _is_leap(line: Line, period: float) -> bool:
     return _is_far(period, line.period) and not (line.period > 0.0 and line.note_hops < YOUNG_HOPS)
 
 
@@ -136,7 +137,7 @@ def _is_far(period: float, other: float) -> bool:
 
 
 @realtime
-def _gather(line: State, period: float, chance: Samples, best: int, drift: float) -> None:
+def _gather(line: Line, period: float, chance: Samples, best: int, drift: float) -> None:
     """A rival adds up its log odds, less a drift: a sure one wins at once, and a doubtful one late."""
     so_far = line.rival_evidence if same_note(period, line.rival_period) else 0.0
     drift *= max(1.0 - line.lost_hops / PATIENCE_HOPS, 0.0)
@@ -146,13 +147,13 @@ def _gather(line: State, period: float, chance: Samples, best: int, drift: float
 
 
 @realtime
-def _remember_a_slip(line: State, period: float) -> None:
+def _remember_a_slip(line: Line, period: float) -> None:
     if line.note_hops < SLIP_HOPS and same_note(period, line.last_period) and _is_far(period, line.period):
         line.slip_period, line.wary_hops = line.period, WARY_HOPS
 
 
 @realtime
-def _has_led(line: State) -> bool:
+def _has_led(line: Line) -> bool:
     """Whether the rival has led for long enough. A slip that comes again keeps the line wary."""
     if line.wary_hops and line.period and same_note(line.rival_period, line.slip_period):
         line.wary_hops = WARY_HOPS
@@ -161,7 +162,7 @@ def _has_led(line: State) -> bool:
 
 
 @realtime
-def _against(line: State, chance: Samples, best: int) -> float:
+def _against(line: Line, chance: Samples, best: int) -> float:
     """All other outcomes count against a rival, or any scratch at a bow change would win.
 
     The longer the note is lost, the less the other pitches do, so that a split judge leaves no hole.
@@ -173,7 +174,7 @@ def _against(line: State, chance: Samples, best: int) -> float:
 
 
 @realtime
-def _setting(line: State, judge: State, is_leap: bool, which: int) -> float:
+def _setting(line: Line, judge: Judge, is_leap: bool, which: int) -> float:
     """More is needed in a room, where the judge errs more, and when dry for a leap, which most slips there are."""
     dry, room = judge.thresholds[DRY_LEAP if is_leap else DRY_STEP, which], judge.thresholds[ROOM, which]
     return dry + (room - dry) * roominess(line)

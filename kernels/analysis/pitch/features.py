@@ -10,8 +10,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, float64
 
+from rtsynth.kernels.analysis.bands import Bands
 from rtsynth.kernels.analysis.pitch.candidates import (
     EVERY,
     FINE,
@@ -22,23 +22,25 @@ from rtsynth.kernels.analysis.pitch.candidates import (
     VOTES,
     WIDE,
     WINDOWS,
+    Candidates,
 )
 from rtsynth.kernels.analysis.pitch.habits import (
     HABIT_FEATURES,
-    HABITS,
+    Habits,
     observe,
     octaves_above_register,
     pass_hop,
     tell,
 )
-from rtsynth.kernels.analysis.pitch.line import SPAN_PERIODS, same_note
+from rtsynth.kernels.analysis.pitch.line import SPAN_PERIODS, Line, same_note
 from rtsynth.kernels.analysis.pitch.period import cancel, kin_misfits, misfit_at
-from rtsynth.kernels.analysis.pitch.shortlist import HELD, PLACES
-from rtsynth.kernels.analysis.pitch.traces import KINDS, TRACES, fade, recall
-from rtsynth.kernels.base import TINY, Samples, State, realtime, record, smoothing_step
+from rtsynth.kernels.analysis.pitch.shortlist import HELD, PLACES, Shortlist
+from rtsynth.kernels.analysis.pitch.traces import KINDS, Traces, fade, recall
+from rtsynth.kernels.base import TINY, realtime, smoothing_step
 from rtsynth.kernels.dsp.history import LENGTH, past
 from rtsynth.kernels.dsp.recent import earlier
 from rtsynth.kernels.dsp.vectors import clear, copy, energy
+from rtsynth.kernels.records import Array, Float32, Float64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP, HOP_RATE_HZ
 
 _KIN = (1 / 3, 1 / 2, 2 / 3, 4 / 3, 3 / 2, 5 / 3, 5 / 2)  # where a note an octave or a twelfth lower has partials
@@ -56,7 +58,7 @@ _VIEWS = (
     (FINE, 16, (*range(1, 5),)),
 )
 _WINDOW, _AGE = (np.array([view[column] for view in _VIEWS]) for column in range(2))
-_MULTIPLES = np.array([multiple for *_, multiples in _VIEWS for multiple in multiples], float32)
+_MULTIPLES = np.array([multiple for *_, multiples in _VIEWS for multiple in multiples], Float32)
 _FIRST = np.cumsum([0, *(len(multiples) for *_, multiples in _VIEWS)])
 
 SHORT_SPAN, LONG_SPAN, LONGEST_SPAN = 128, 480, 2400  # samples compared by the period check
@@ -82,19 +84,19 @@ REGISTER = IS_HELD + 2  # grows by a half for each octave down
 _USUAL = IS_HELD + 9 + INTERVALS.size
 FEATURES = _USUAL + 2  # a multiple of 32 leaves the vector loops no remainder
 
-DESCRIPTION = record(
-    rows=(float32, (PLACES, FEATURES)),
-    shared=(float32, _STANDING - _SOUND),
-    without_held=(float32, LENGTH),  # the recent past with the held note cancelled...
-    without_last=(float32, LENGTH),  # ...and with the one before it
-    traces=TRACES,
-    habits=HABITS,
-    powers=(float64, LEVEL_STEPS.size),
-)
+
+class Description(Record):
+    rows: Array[Array[Float32]] = sized(PLACES, FEATURES)
+    shared: Array[Float32] = sized(_STANDING - _SOUND)
+    without_held: Array[Float32] = sized(LENGTH)  # the recent past with the held note cancelled...
+    without_last: Array[Float32] = sized(LENGTH)  # ...and with the one before it
+    traces: Traces
+    habits: Habits
+    powers: Array[Float64] = sized(LEVEL_STEPS.size)
 
 
 @realtime
-def keep_up(description: State, line: State, bands: State) -> None:
+def keep_up(description: Description, line: Line, bands: Bands) -> None:
     """Call every hop, judged or not."""
     fade(description.traces, line)
     pass_hop(description.habits, line)
@@ -104,7 +106,7 @@ def keep_up(description: State, line: State, bands: State) -> None:
 
 
 @realtime
-def describe(description: State, shortlist: State, line: State, candidates: State, bands: State) -> None:
+def describe(description: Description, shortlist: Shortlist, line: Line, candidates: Candidates, bands: Bands) -> None:
     """Fill a row for each place of the shortlist."""
     strongest = TINY
     for window in range(WINDOWS):
@@ -131,7 +133,7 @@ def describe(description: State, shortlist: State, line: State, candidates: Stat
 
 
 @realtime
-def _describe_sound(description: State, line: State, candidates: State, strongest: float) -> None:
+def _describe_sound(description: Description, line: Line, candidates: Candidates, strongest: float) -> None:
     shared, powers = description.shared, description.powers
     for window in range(WINDOWS):
         shared[window] = 0.25 * candidates.spectra[window].power / strongest**2
@@ -147,15 +149,15 @@ def _describe_sound(description: State, line: State, candidates: State, stronges
 
 
 @realtime
-def _read_spectra(candidates: State, hz: float, scale: float, row: Samples) -> None:
+def _read_spectra(candidates: Candidates, hz: float, scale: float, row: Samples) -> None:
     for view in range(_WINDOW.size):
         seen, magnitude = candidates.spectra[_WINDOW[view]], earlier(candidates.recent[_WINDOW[view]], _AGE[view])
-        spacing, top = float32(hz / seen.bin_hz), float32(seen.bins)
+        spacing, top = Float32(hz / seen.bin_hz), Float32(seen.bins)
         for index in range(np.uint32(_FIRST[view]), np.uint32(_FIRST[view + 1])):
             place = min(_MULTIPLES[index] * spacing, top)
             at = np.uint32(place)
             below, above = magnitude[at], magnitude[at + np.uint32(1)]
-            row[index] = float32(scale) * (below + (place - float32(at)) * (above - below))
+            row[index] = Float32(scale) * (below + (place - Float32(at)) * (above - below))
 
 
 @realtime
@@ -164,7 +166,7 @@ def _long_span(period: float) -> int:
 
 
 @realtime
-def _check(description: State, bands: State, period: float, misfit: float, out: Samples) -> None:
+def _check(description: Description, bands: Bands, period: float, misfit: float, out: Samples) -> None:
     """Misfits at the period and at those of its kin, in each band, over a short and a long span."""
     short, long = max(SHORT_SPAN, int(SPAN_PERIODS * period)), _long_span(period)
     out[0] = misfit
@@ -179,15 +181,15 @@ def _check(description: State, bands: State, period: float, misfit: float, out: 
 
 
 @realtime
-def _relate(line: State, period: float, is_held: bool, out: Samples) -> None:
+def _relate(line: Line, period: float, is_held: bool, out: Samples) -> None:
     out[0], out[1] = is_held, same_note(period, line.last_period)
-    out[2] = math.log2(float32(period / MIDDLE_PERIOD)) / 2.0
-    out[3] = min(math.log2(float32(line.longest_period / period)), 1.0)
+    out[2] = math.log2(Float32(period / MIDDLE_PERIOD)) / 2.0
+    out[3] = min(math.log2(Float32(line.longest_period / period)), 1.0)
     before = line.anchor if line.period else line.last_period
     if before:
-        octaves = math.log2(float32(before / period))
+        octaves = math.log2(Float32(before / period))
         out[4], out[5], out[6] = octaves / 2.0, abs(octaves) / 2.0, min(abs(octaves) * 4.0, 1.0)
-        out[7], out[8] = math.cos(float32(12.0 * math.tau * octaves)), min(abs(octaves) * 12.0, 1.0)
+        out[7], out[8] = math.cos(Float32(12.0 * math.tau * octaves)), min(abs(octaves) * 12.0, 1.0)
         for index in range(INTERVALS.size):
             out[9 + index] = max(1.0 - abs(octaves - INTERVALS[index]) / INTERVAL_WIDTH, 0.0)
 
@@ -196,4 +198,4 @@ def _relate(line: State, period: float, is_held: bool, out: Samples) -> None:
 def _compress(ratios: Samples) -> None:
     """A fourth root is about as even as a logarithm over 60 dB, and vectorises."""
     for index in range(ratios.size):
-        ratios[index] = math.sqrt(math.sqrt(min(max(ratios[index], float32(0.0)), float32(LOUDEST_RATIO))))
+        ratios[index] = math.sqrt(math.sqrt(min(max(ratios[index], Float32(0.0)), Float32(LOUDEST_RATIO))))

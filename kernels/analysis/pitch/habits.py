@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32, float64, int64
-
-from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
+from rtsynth.kernels.analysis.pitch.line import Line
+from rtsynth.kernels.base import realtime, smoothing_step
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 
 HALVES, ODDS = range(2)  # how much better a note repeats at twice its period, and how much worse at half of it
@@ -24,20 +24,20 @@ REGISTER_HOPS = round(1.0 * HOP_RATE_HZ)
 _FORGETTING = smoothing_step(1000.0, HOP_RATE_HZ)  # in a rest, after which a player may enter anywhere
 _TRACE = 1e-6  # keeps what is forgotten out of denormals
 
-HABITS = record(
-    held=(float32, TRAITS),
-    earlier=(float32, TRAITS),
-    held_hops=float64,  # for which the held note has been heard
-    register=float64,  # the usual period, in octaves
-    register_hops=float64,  # how much is known of it
-    unseen_hops=int64,  # since the judge last looked
-    note=int64,
-    has_earlier=float64,
-)
+
+class Habits(Record):
+    held: Array[Float32] = sized(TRAITS)
+    earlier: Array[Float32] = sized(TRAITS)
+    held_hops: Float64  # for which the held note has been heard
+    register: Float64  # the usual period, in octaves
+    register_hops: Float64  # how much is known of it
+    unseen_hops: Int64  # since the judge last looked
+    note: Int64
+    has_earlier: Float64
 
 
 @realtime
-def pass_hop(habits: State, line: State) -> None:
+def pass_hop(habits: Habits, line: Line) -> None:
     """Call every hop."""
     habits.unseen_hops += 1
     if not line.period:
@@ -52,7 +52,7 @@ def pass_hop(habits: State, line: State) -> None:
 
 
 @realtime
-def observe(habits: State, line: State, misfit: float, at_half: float, at_double: float) -> None:
+def observe(habits: Habits, line: Line, misfit: float, at_half: float, at_double: float) -> None:
     """Call when the judge looks at a held note, with its misfits at its period, at half of that and at twice that."""
     hops, habits.unseen_hops = habits.unseen_hops, 0
     if line.sureness > LEAST_SURENESS and hops:
@@ -61,17 +61,17 @@ def observe(habits: State, line: State, misfit: float, at_half: float, at_double
         habits.held[HALVES] += step * (math.sqrt(math.sqrt(max(misfit - at_double, _TRACE))) - habits.held[HALVES])
         habits.held[ODDS] += step * (math.sqrt(math.sqrt(max(at_half - misfit, _TRACE))) - habits.held[ODDS])
         habits.register_hops = min(habits.register_hops + hops, REGISTER_HOPS)
-        habits.register += hops / habits.register_hops * (math.log2(float32(line.anchor)) - habits.register)
+        habits.register += hops / habits.register_hops * (math.log2(Float32(line.anchor)) - habits.register)
 
 
 @realtime
-def tell(habits: State, out: Samples) -> None:
+def tell(habits: Habits, out: Samples) -> None:
     """Fill the first HABIT_FEATURES of `out`."""
     for trait in range(TRAITS):
         out[trait], out[TRAITS + trait] = habits.held[trait], habits.earlier[trait]
 
 
 @realtime
-def octaves_above_register(habits: State, period: float) -> float:
+def octaves_above_register(habits: Habits, period: float) -> float:
     """Nearer to 0, the less is known of the line."""
-    return (habits.register - math.log2(float32(period))) * math.sqrt(habits.register_hops / REGISTER_HOPS)
+    return (habits.register - math.log2(Float32(period))) * math.sqrt(habits.register_hops / REGISTER_HOPS)

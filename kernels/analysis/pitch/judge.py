@@ -8,45 +8,46 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32
-
 from rtsynth.kernels.analysis.pitch.features import FEATURES, REGISTER
 from rtsynth.kernels.analysis.pitch.shortlist import HELD, PLACES
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp.layers import dense, dense_rows, dot
 from rtsynth.kernels.dsp.vectors import copy
+from rtsynth.kernels.records import Array, Float32, Record, Samples, sized
 
 FIRST_UNITS, SECOND_UNITS, CONTEXT_UNITS = 160, 64, 32
 REST, UNLISTED = PLACES, PLACES + 1
 OUTCOMES = PLACES + 2
 _IMPOSSIBLE = -1e4
 _CERTAIN = 1e-4  # no one hop counts for more than odds of 10,000 to 1
-_LEAST_LOG = float32(-30.0)  # keeps probabilities out of denormals
+_LEAST_LOG = Float32(-30.0)  # keeps probabilities out of denormals
 
-# Each field is an array of the weights file, but for the last two, which `rtsynth.engine.thresholds` gives.
-JUDGE = record(
-    first=(float32, (FIRST_UNITS, FEATURES)),
-    context=(float32, (CONTEXT_UNITS, 2 * FIRST_UNITS)),
-    second=(float32, (SECOND_UNITS, FIRST_UNITS + CONTEXT_UNITS)),
-    first_bias=(float32, FIRST_UNITS),
-    context_bias=(float32, CONTEXT_UNITS),
-    second_bias=(float32, SECOND_UNITS),
-    last=(float32, SECOND_UNITS),
-    others=(float32, (2, CONTEXT_UNITS)),
-    others_bias=(float32, 2),
-    thresholds=(float32, (3, 2)),  # FBC's: [dry step, dry leap or room, drift or threshold]
-    lean=(float32, 2),  # toward lower pitches, dry and in a room, where most slips are onto a partial
-)
-VERDICT = record(
-    hidden=(float32, (PLACES, FIRST_UNITS + CONTEXT_UNITS)),
-    pooled=(float32, 2 * FIRST_UNITS),
-    second=(float32, (PLACES, SECOND_UNITS)),
-    chance=(float32, OUTCOMES),
-)
+
+class Judge(Record):
+    """Each field is an array of the weights file, but for the last two, which `rtsynth.engine.thresholds` gives."""
+
+    first: Array[Array[Float32]] = sized(FIRST_UNITS, FEATURES)
+    context: Array[Array[Float32]] = sized(CONTEXT_UNITS, 2 * FIRST_UNITS)
+    second: Array[Array[Float32]] = sized(SECOND_UNITS, FIRST_UNITS + CONTEXT_UNITS)
+    first_bias: Array[Float32] = sized(FIRST_UNITS)
+    context_bias: Array[Float32] = sized(CONTEXT_UNITS)
+    second_bias: Array[Float32] = sized(SECOND_UNITS)
+    last: Array[Float32] = sized(SECOND_UNITS)
+    others: Array[Array[Float32]] = sized(2, CONTEXT_UNITS)
+    others_bias: Array[Float32] = sized(2)
+    thresholds: Array[Array[Float32]] = sized(3, 2)  # FBC's: [dry step, dry leap or room, drift or threshold]
+    lean: Array[Float32] = sized(2)  # toward lower pitches, dry and in a room, where most slips are onto a partial
+
+
+class Verdict(Record):
+    hidden: Array[Array[Float32]] = sized(PLACES, FIRST_UNITS + CONTEXT_UNITS)
+    pooled: Array[Float32] = sized(2 * FIRST_UNITS)
+    second: Array[Array[Float32]] = sized(PLACES, SECOND_UNITS)
+    chance: Array[Float32] = sized(OUTCOMES)
 
 
 @realtime
-def weigh(judge: State, rows: Samples, holds: bool, roominess: float, verdict: State) -> None:
+def weigh(judge: Judge, rows: Samples, holds: bool, roominess: float, verdict: Verdict) -> None:
     """Fill `verdict.chance` with the probability of each of `rows`, of REST and of UNLISTED."""
     chance, context = verdict.chance[:], verdict.hidden[HELD][FIRST_UNITS:]
     dense_rows(judge.first[:], judge.first_bias[:], rows, verdict.hidden[:])
@@ -73,7 +74,7 @@ def log_odds(chance: float, against: float) -> float:
 
 
 @realtime
-def _pool(verdict: State, count: int) -> None:
+def _pool(verdict: Verdict, count: int) -> None:
     held = verdict.hidden[HELD][:FIRST_UNITS]
     copy(held, verdict.pooled[:])
     copy(held, verdict.pooled[FIRST_UNITS:])
@@ -84,7 +85,7 @@ def _pool(verdict: State, count: int) -> None:
 
 @realtime
 def _softmax(values: Samples) -> None:
-    top, total = values[0], float32(0.0)
+    top, total = values[0], Float32(0.0)
     for value in values:
         top = max(top, value)
     for index in range(values.size):

@@ -5,9 +5,8 @@ Periods are in samples at the analysis rate, and times in hops.
 
 from __future__ import annotations
 
-from numpy import bool_, float64, int64
-
-from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.records import Bool, Float64, Int64, Record
 
 SAME_NOTE = 0.036  # of the period: a little over half a semitone
 SHORTEST_SPAN = 140.0  # samples compared by the period check; fewer, and one resonance passes for a pitch
@@ -17,40 +16,40 @@ NOISY_SPAN = 1700.0  # more samples for each unit of usual misfit: in a room it 
 DRY_BLUR, HALL_BLUR = 0.1, 0.25  # a close microphone gives less than the one, and a hall more than the other
 SETTLED_HOPS = 13  # a note that has lasted this long is no blip
 
-LINE = record(
-    period=float64,  # 0 in silence
-    anchor=float64,  # the period lately, while it was sure
-    misfit=float64,
-    usual_misfit=float64,  # of this player in this room
-    blur=float64,  # the root of the misfit, averaged so slowly that a bow change hardly moves it
-    sureness=float64,  # the judge's probability for the held note
-    rest_chance=float64,  # and for a rest
-    last_period=float64,  # of the note before, which may still ring
-    slip_period=float64,  # a far pitch that was lately played for a moment, and taken back...
-    wary_hops=int64,  # ...and for how long that is remembered
-    rival_period=float64,
-    rival_sureness=float64,
-    rival_evidence=float64,
-    rival_hops=int64,  # for which it has had any
-    rest_evidence=float64,
-    calm_misfit=float64,  # when the judge last looked
-    calm_hops=int64,  # for which nothing has been in doubt
-    lost_hops=int64,  # for which somebody has played, but not the held note
-    note_hops=int64,  # since the note began, or ended
-    notes=int64,
-    shortest_period=float64,
-    longest_period=float64,
-    rate_hz=float64,
-    follows=bool_,  # whether the period was measured in this hop, rather than held
-)
+
+class Line(Record):
+    period: Float64  # 0 in silence
+    anchor: Float64  # the period lately, while it was sure
+    misfit: Float64
+    usual_misfit: Float64  # of this player in this room
+    blur: Float64  # the root of the misfit, averaged so slowly that a bow change hardly moves it
+    sureness: Float64  # the judge's probability for the held note
+    rest_chance: Float64  # and for a rest
+    last_period: Float64  # of the note before, which may still ring
+    slip_period: Float64  # a far pitch that was lately played for a moment, and taken back...
+    wary_hops: Int64  # ...and for how long that is remembered
+    rival_period: Float64
+    rival_sureness: Float64
+    rival_evidence: Float64
+    rival_hops: Int64  # for which it has had any
+    rest_evidence: Float64
+    calm_misfit: Float64  # when the judge last looked
+    calm_hops: Int64  # for which nothing has been in doubt
+    lost_hops: Int64  # for which somebody has played, but not the held note
+    note_hops: Int64  # since the note began, or ended
+    notes: Int64
+    shortest_period: Float64
+    longest_period: Float64
+    rate_hz: Float64
+    follows: Bool  # whether the period was measured in this hop, rather than held
 
 
-def prepare(line: State, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
+def prepare(line: Line, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
     line.rate_hz, line.shortest_period, line.longest_period = rate_hz, rate_hz / highest_hz, rate_hz / lowest_hz
 
 
 @realtime
-def begin_note(line: State, period: float) -> None:
+def begin_note(line: Line, period: float) -> None:
     end_note(line)
     line.period, line.anchor, line.follows = period, period, True
     line.rival_evidence = line.rest_evidence = 0.0
@@ -59,7 +58,7 @@ def begin_note(line: State, period: float) -> None:
 
 
 @realtime
-def end_note(line: State) -> None:
+def end_note(line: Line) -> None:
     if line.period:
         line.last_period = line.anchor if line.note_hops > SETTLED_HOPS else line.last_period
         line.period = line.sureness = 0.0
@@ -67,18 +66,18 @@ def end_note(line: State) -> None:
 
 
 @realtime
-def in_range(line: State, period: float) -> bool:
+def in_range(line: Line, period: float) -> bool:
     return line.shortest_period <= period <= line.longest_period
 
 
 @realtime
-def roominess(line: State) -> float:
+def roominess(line: Line) -> float:
     """From 0 at a close microphone to 1 in a hall."""
     return min(max((line.blur - DRY_BLUR) / (HALL_BLUR - DRY_BLUR), 0.0), 1.0)
 
 
 @realtime
-def span_for(line: State, period: float) -> int:
+def span_for(line: Line, period: float) -> int:
     return int(
         max(SHORTEST_SPAN, SPAN_LONGEST * line.longest_period, SPAN_PERIODS * period) + NOISY_SPAN * line.usual_misfit
     )

@@ -8,14 +8,13 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32
-
-from rtsynth.kernels.base import TINY, Samples, realtime, view
+from rtsynth.kernels.base import TINY, realtime, view
+from rtsynth.kernels.records import Float32, Samples
 
 STEPS_PER_PERIOD = 64  # the search moves by about a quarter of a semitone, or one sample
 MOST_STEPS = 4
 _FINER = 2
-_TRACE = float32(1e-10)  # keeps the squares of what is left out of denormals
+_TRACE = Float32(1e-10)  # keeps the squares of what is left out of denormals
 _LANES = 32  # spans are whole multiples of this, which leaves the vector loop no remainder
 
 Delayed = tuple[Samples, float]  # the past from a whole number of samples ago, and the fraction of a sample to add
@@ -24,7 +23,7 @@ Delayed = tuple[Samples, float]  # the past from a whole number of samples ago, 
 @realtime
 def misfit(samples: Samples, lag: int, span: int) -> float:
     earlier = samples[lag:]
-    shared, new, old = float32(0.0), float32(0.0), float32(0.0)
+    shared, new, old = Float32(0.0), Float32(0.0), Float32(0.0)
     for n in range(_whole_lanes(span)):
         shared += samples[n] * earlier[n]
         new += samples[n] * samples[n]
@@ -70,7 +69,7 @@ def _descend(samples: Samples, period: float, span: int, step: int) -> tuple[flo
 def _misfits_around(samples: Samples, lag: int, step: int, span: int) -> tuple[float, float, float]:
     """`misfit` at `lag` and a step to either side, in one loop. Most searches need no more."""
     behind, here, ahead = samples[lag - step :], samples[lag:], samples[lag + step :]
-    new = shared_a = shared_b = shared_c = old_a = old_b = old_c = float32(0.0)
+    new = shared_a = shared_b = shared_c = old_a = old_b = old_c = Float32(0.0)
     for n in range(_whole_lanes(span)):
         now, a, b, c = samples[n], behind[n], here[n], ahead[n]
         new, shared_a, shared_b, shared_c = new + now * now, shared_a + now * a, shared_b + now * b, shared_c + now * c
@@ -82,7 +81,7 @@ def _misfits_around(samples: Samples, lag: int, step: int, span: int) -> tuple[f
 def misfit_at(samples: Samples, period: float, span: int) -> float:
     """The misfit at a period that need not be a whole number of samples."""
     earlier = _delayed(samples, period)
-    shared, new, old = float32(0.0), float32(0.0), float32(0.0)
+    shared, new, old = Float32(0.0), Float32(0.0), Float32(0.0)
     for n in range(_whole_lanes(span)):
         now, before = samples[n], _between(earlier, n)
         shared, new, old = shared + now * before, new + now * now, old + before * before
@@ -100,7 +99,7 @@ def kin_misfits(samples: Samples, period: float, span: int, out: Samples) -> Non
 def _misfits_at(samples: Samples, period: float, other_period: float, span: int) -> tuple[float, float]:
     """`misfit_at` two periods in one loop. The sums for more would not fit the registers that a browser has."""
     one, other = _delayed(samples, period), _delayed(samples, other_period)
-    new = shared_a = shared_b = old_a = old_b = float32(0.0)
+    new = shared_a = shared_b = old_a = old_b = Float32(0.0)
     for n in range(_whole_lanes(span)):
         now, a, b = samples[n], _between(one, n), _between(other, n)
         new, shared_a, shared_b = new + now * now, shared_a + now * a, shared_b + now * b
@@ -110,7 +109,7 @@ def _misfits_at(samples: Samples, period: float, other_period: float, span: int)
 
 @view
 def _delayed(samples: Samples, period: float) -> Delayed:
-    return samples[int(period) :], float32(period - int(period))
+    return samples[int(period) :], Float32(period - int(period))
 
 
 @realtime
@@ -132,6 +131,6 @@ def _misfit_of(shared: float, new: float, old: float) -> float:
 @realtime
 def cancel(samples: Samples, period: float, rest: Samples) -> None:
     """Fill `rest` with what does not repeat at `period`: a comb filter. A period of 0 cancels nothing."""
-    earlier, depth = _delayed(samples, period), float32(period > 0.0)
+    earlier, depth = _delayed(samples, period), Float32(period > 0.0)
     for n in range(rest.size):
         rest[n] = samples[n] - depth * _between(earlier, n) + _TRACE

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from numpy import float32, float64, int64
-
 from rtsynth.kernels.analysis.pitch.candidates import PER_VOTE, SHORT, VOTES
-from rtsynth.kernels.analysis.pitch.line import in_range, span_for
+from rtsynth.kernels.analysis.pitch.line import Line, in_range, span_for
 from rtsynth.kernels.analysis.pitch.period import search
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp.vectors import clear
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 
 HELD = 0  # this place is always taken; its period is 0 in silence
 PLACES = 12
@@ -17,16 +16,16 @@ LISTED_ALREADY = 0.03
 OVERSHOOT = 1.025  # a held note is followed this far under the range, or 60 Hz hum would pass for a cello's B1
 TRUSTED_MISFIT = 0.25  # with a worse fit another note has pulled the period aside, and a long window knows better
 
-SHORTLIST = record(
-    period=(float64, PLACES),
-    misfit=(float64, PLACES),  # 1 where the period check found no dip
-    support=(float32, (PLACES, VOTES)),  # from each vote: 1 for its winner, 1/2 for its runner-up
-    count=int64,
-)
+
+class Shortlist(Record):
+    period: Array[Float64] = sized(PLACES)
+    misfit: Array[Float64] = sized(PLACES)  # 1 where the period check found no dip
+    support: Array[Array[Float32]] = sized(PLACES, VOTES)  # from each vote: 1 for its winner, 1/2 for its runner-up
+    count: Int64
 
 
 @realtime
-def list_held(shortlist: State, line: State, samples: Samples) -> None:
+def list_held(shortlist: Shortlist, line: Line, samples: Samples) -> None:
     """Begin the list anew."""
     period, misfit = search(samples, line.period, span_for(line, line.period)) if line.period else (0.0, 1.0)
     shortlist.count = 0
@@ -34,7 +33,7 @@ def list_held(shortlist: State, line: State, samples: Samples) -> None:
 
 
 @realtime
-def draw_up(shortlist: State, line: State, samples: Samples, candidates_hz: Samples) -> None:
+def draw_up(shortlist: Shortlist, line: Line, samples: Samples, candidates_hz: Samples) -> None:
     for rank in range(PER_VOTE):
         for vote in range(VOTES):
             if candidates_hz[vote, rank]:
@@ -44,7 +43,7 @@ def draw_up(shortlist: State, line: State, samples: Samples, candidates_hz: Samp
 
 
 @realtime
-def _place_for(shortlist: State, line: State, samples: Samples, period: float, is_rough: bool) -> int:
+def _place_for(shortlist: Shortlist, line: Line, samples: Samples, period: float, is_rough: bool) -> int:
     """Where the candidate is listed, after adding it if there is room."""
     place = _listed(shortlist, period, TUNED_ALREADY)
     if place == shortlist.count < PLACES:
@@ -58,7 +57,7 @@ def _place_for(shortlist: State, line: State, samples: Samples, period: float, i
 
 
 @realtime
-def _listed(shortlist: State, period: float, tolerance: float) -> int:
+def _listed(shortlist: Shortlist, period: float, tolerance: float) -> int:
     for place in range(shortlist.count):
         if abs(shortlist.period[place] - period) < tolerance * period:
             return place
@@ -66,7 +65,7 @@ def _listed(shortlist: State, period: float, tolerance: float) -> int:
 
 
 @realtime
-def _add(shortlist: State, period: float, misfit: float) -> None:
+def _add(shortlist: Shortlist, period: float, misfit: float) -> None:
     shortlist.period[shortlist.count], shortlist.misfit[shortlist.count] = period, misfit
     clear(shortlist.support[shortlist.count])
     shortlist.count += 1

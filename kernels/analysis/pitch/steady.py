@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from numpy import float64, int64
-
+from rtsynth.kernels.analysis.pitch.line import Line
 from rtsynth.kernels.analysis.pitch.period import refine
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
+from rtsynth.kernels.records import Float64, Int64, Record, Samples
 from rtsynth.kernels.sizes import HOP
 
 LEAST_LAG = 50  # samples: a high note is measured across several periods, or whole samples would be too coarse
@@ -19,11 +19,15 @@ RETURN_STEP = 0.3  # a pitch that is only held is reached within a few hops
 SLOPE_PERIODS = 0.45  # the slope is averaged over this long
 UNLED_SAMPLES = 160  # a measurement is about a period old; what exceeds this is made up from the slope
 
-STEADY = record(period=float64, slope=float64, note=int64)
+
+class Steady(Record):
+    period: Float64
+    slope: Float64
+    note: Int64
 
 
 @realtime
-def steadied(steady: State, samples: Samples, line: State) -> float:
+def steadied(steady: Steady, samples: Samples, line: Line) -> float:
     """The period to play now, for a line that sounds."""
     if not line.follows:
         steady.period, steady.slope = steady.period + RETURN_STEP * (line.period - steady.period), 0.0

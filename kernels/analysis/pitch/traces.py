@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import math
 
-from numpy import float32
-
-from rtsynth.kernels.base import Samples, State, realtime, record, smoothing_step
+from rtsynth.kernels.analysis.pitch.line import Line
+from rtsynth.kernels.base import realtime, smoothing_step
+from rtsynth.kernels.records import Array, Float32, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ
 
 PER_OCTAVE = 36
 _PITCHES = 6 * PER_OCTAVE  # more than any source spans
 PROPOSED_LATELY, PROPOSED_LONG, PLAYED = range(3)
 KINDS = PLAYED + 1
-_STEPS = tuple(float32(smoothing_step(ms, HOP_RATE_HZ)) for ms in (8, 50, 400))
-_TRACE = float32(1e-10)  # keeps a pitch that is never heard out of denormals
+_STEPS = tuple(Float32(smoothing_step(ms, HOP_RATE_HZ)) for ms in (8, 50, 400))
+_TRACE = Float32(1e-10)  # keeps a pitch that is never heard out of denormals
 
-TRACES = record(strength=(float32, (KINDS, _PITCHES)))
+
+class Traces(Record):
+    strength: Array[Array[Float32]] = sized(KINDS, _PITCHES)
 
 
 @realtime
-def fade(traces: State, line: State) -> None:
+def fade(traces: Traces, line: Line) -> None:
     """Call every hop."""
     for kind in range(KINDS):
-        kept = float32(1.0) - _STEPS[kind]
+        kept = Float32(1.0) - _STEPS[kind]
         for pitch in range(_PITCHES):
             traces.strength[kind, pitch] = kept * traces.strength[kind, pitch] + _TRACE
     if line.period:
@@ -31,7 +33,7 @@ def fade(traces: State, line: State) -> None:
 
 
 @realtime
-def recall(traces: State, line: State, period: float, support: Samples, out: Samples) -> None:
+def recall(traces: Traces, line: Line, period: float, support: Samples, out: Samples) -> None:
     """Fill `out` with each kind of trace near `period`, then add this hop's `support` to them."""
     pitch = _pitch(line, period)
     for kind in range(KINDS):
@@ -42,5 +44,5 @@ def recall(traces: State, line: State, period: float, support: Samples, out: Sam
 
 
 @realtime
-def _pitch(line: State, period: float) -> int:
-    return min(max(int(PER_OCTAVE * math.log2(float32(line.longest_period / period))), 1), _PITCHES - 2)
+def _pitch(line: Line, period: float) -> int:
+    return min(max(int(PER_OCTAVE * math.log2(Float32(line.longest_period / period))), 1), _PITCHES - 2)

@@ -2,37 +2,37 @@
 
 from __future__ import annotations
 
-from numpy import bool_
-
+from rtsynth.kernels.analysis.bands import Bands
 from rtsynth.kernels.analysis.pitch import candidates, line
-from rtsynth.kernels.analysis.pitch.candidates import CANDIDATES, propose
+from rtsynth.kernels.analysis.pitch.candidates import Candidates, propose
 from rtsynth.kernels.analysis.pitch.fbc import coast, decide
-from rtsynth.kernels.analysis.pitch.features import DESCRIPTION, describe, keep_up
-from rtsynth.kernels.analysis.pitch.judge import VERDICT, weigh
-from rtsynth.kernels.analysis.pitch.line import LINE, end_note, roominess
-from rtsynth.kernels.analysis.pitch.shortlist import SHORTLIST, draw_up, list_held
-from rtsynth.kernels.analysis.pitch.steady import STEADY, steadied
-from rtsynth.kernels.base import State, realtime, record
+from rtsynth.kernels.analysis.pitch.features import Description, describe, keep_up
+from rtsynth.kernels.analysis.pitch.judge import Judge, Verdict, weigh
+from rtsynth.kernels.analysis.pitch.line import Line, end_note, roominess
+from rtsynth.kernels.analysis.pitch.shortlist import Shortlist, draw_up, list_held
+from rtsynth.kernels.analysis.pitch.steady import Steady, steadied
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp.history import past
-
-TRACKER = record(
-    description=DESCRIPTION,
-    verdict=VERDICT,
-    candidates=CANDIDATES,
-    shortlist=SHORTLIST,
-    line=LINE,
-    steady=STEADY,
-    judged=bool_,
-)
+from rtsynth.kernels.records import Bool, Record
 
 
-def prepare(tracker: State, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
+class Tracker(Record):
+    description: Description
+    verdict: Verdict
+    candidates: Candidates
+    shortlist: Shortlist
+    line: Line
+    steady: Steady
+    judged: Bool
+
+
+def prepare(tracker: Tracker, rate_hz: float, lowest_hz: float, highest_hz: float) -> None:
     candidates.prepare(tracker.candidates, rate_hz, lowest_hz, highest_hz)
     line.prepare(tracker.line, rate_hz, lowest_hz, highest_hz)
 
 
 @realtime
-def track(tracker: State, judge: State, bands: State, may_sound: bool) -> float:
+def track(tracker: Tracker, judge: Judge, bands: Bands, may_sound: bool) -> float:
     """The pitch to play in Hz, or 0."""
     if listen(tracker, bands, may_sound):
         shortlist, rows = tracker.shortlist, tracker.description.rows
@@ -44,7 +44,7 @@ def track(tracker: State, judge: State, bands: State, may_sound: bool) -> float:
 
 
 @realtime
-def listen(tracker: State, bands: State, may_sound: bool) -> bool:
+def listen(tracker: Tracker, bands: Bands, may_sound: bool) -> bool:
     """All that is done every hop. Returns whether the judge is needed too."""
     line, shortlist = tracker.line, tracker.shortlist
     keep_up(tracker.description, line, bands)
@@ -60,6 +60,6 @@ def listen(tracker: State, bands: State, may_sound: bool) -> bool:
 
 
 @realtime
-def pitch_hz(tracker: State, bands: State) -> float:
+def pitch_hz(tracker: Tracker, bands: Bands) -> float:
     line = tracker.line
     return line.rate_hz / steadied(tracker.steady, past(bands.plain), line) if line.period else 0.0

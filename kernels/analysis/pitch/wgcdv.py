@@ -8,11 +8,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy import float32, float64, int32, int64, uint32, uint64
 
-from rtsynth.kernels.base import Samples, State, realtime, record
+from rtsynth.kernels.base import realtime
 from rtsynth.kernels.dsp.powers import log2
 from rtsynth.kernels.dsp.vectors import clear, largest
+from rtsynth.kernels.records import Array, Float32, Float64, Int32, Int64, Record, Samples, UInt32, UInt64, sized
 
 VOTERS = 10  # the lowest peaks: above them, neighbouring fractions are too close to tell apart
 HIGHEST_PARTIAL = 8
@@ -25,24 +25,25 @@ _PARTITIONS = 288  # eight octaves of thirds of a semitone
 _MOST_VOTERS = 32
 _MOST_BALLOTS = _MOST_VOTERS * (_MOST_VOTERS + 1) // 2
 
-WGCDV = record(
-    divisor_share=(float32, _RATIO_STEPS + 1),  # by frequency ratio: 1 / (n + m) of the fraction n / m, or 0 for none
-    ballot_hz=(float32, _MOST_BALLOTS),
-    ballot_weight=(float32, _MOST_BALLOTS),
-    ballot_partition=(int32, _MOST_BALLOTS),
-    votes=(float32, _PARTITIONS),
-    moments=(float32, _PARTITIONS),  # votes times Hz, for the centroid
-    weight=(float32, _MOST_VOTERS),
-    lowest_hz=float64,
-    highest_hz=float64,
-    partitions=int64,
-    per_octave=int64,
-    voters=int64,
-)
+
+class Wgcdv(Record):
+    # By frequency ratio: 1 / (n + m) of the fraction n / m, or 0 for none.
+    divisor_share: Array[Float32] = sized(_RATIO_STEPS + 1)
+    ballot_hz: Array[Float32] = sized(_MOST_BALLOTS)
+    ballot_weight: Array[Float32] = sized(_MOST_BALLOTS)
+    ballot_partition: Array[Int32] = sized(_MOST_BALLOTS)
+    votes: Array[Float32] = sized(_PARTITIONS)
+    moments: Array[Float32] = sized(_PARTITIONS)  # votes times Hz, for the centroid
+    weight: Array[Float32] = sized(_MOST_VOTERS)
+    lowest_hz: Float64
+    highest_hz: Float64
+    partitions: Int64
+    per_octave: Int64
+    voters: Int64
 
 
 def prepare(
-    wgcdv: State,
+    wgcdv: Wgcdv,
     lowest_hz: float,
     highest_hz: float,
     voters: int = VOTERS,
@@ -60,7 +61,7 @@ def prepare(
 
 
 @realtime
-def elect(wgcdv: State, peak_hz: Samples, peak_amplitude: Samples, winners_hz: Samples) -> None:
+def elect(wgcdv: Wgcdv, peak_hz: Samples, peak_amplitude: Samples, winners_hz: Samples) -> None:
     """Fill `winners_hz` with the pitches that get the most votes, best first; 0 where there are no more."""
     _tally(wgcdv, _cast_ballots(wgcdv, peak_hz[: wgcdv.voters], peak_amplitude))
     for rank in range(winners_hz.size):
@@ -68,36 +69,36 @@ def elect(wgcdv: State, peak_hz: Samples, peak_amplitude: Samples, winners_hz: S
 
 
 @realtime
-def _cast_ballots(wgcdv: State, peak_hz: Samples, peak_amplitude: Samples) -> int:
+def _cast_ballots(wgcdv: Wgcdv, peak_hz: Samples, peak_amplitude: Samples) -> int:
     """One for each peak and for each pair's divisor. Returns how many lie in range."""
-    count = uint64(0)
+    count = UInt64(0)
     for high in range(peak_hz.size):
         hz, weight = peak_hz[high], math.sqrt(peak_amplitude[high])  # so that one resonance cannot outvote the rest
         wgcdv.weight[high], steps_per_hz = weight, _RATIO_STEPS / hz
-        count = _cast(wgcdv, count, hz, float32(LONE_VOTE) * weight)
+        count = _cast(wgcdv, count, hz, Float32(LONE_VOTE) * weight)
         for low in range(high):
-            share = wgcdv.divisor_share[uint32(peak_hz[low] * steps_per_hz + 0.5)]
+            share = wgcdv.divisor_share[UInt32(peak_hz[low] * steps_per_hz + 0.5)]
             count = _cast(wgcdv, count, (peak_hz[low] + hz) * share, min(wgcdv.weight[low], weight))
-    return int64(count)
+    return Int64(count)
 
 
 @realtime
-def _cast(wgcdv: State, count: int, hz: float, weight: float) -> int:
+def _cast(wgcdv: Wgcdv, count: int, hz: float, weight: float) -> int:
     """The new count. The next ballot overwrites one that is out of range, which costs less than a branch."""
     wgcdv.ballot_hz[count], wgcdv.ballot_weight[count] = hz, weight
-    return count + uint64((wgcdv.lowest_hz <= hz) & (hz <= wgcdv.highest_hz))
+    return count + UInt64((wgcdv.lowest_hz <= hz) & (hz <= wgcdv.highest_hz))
 
 
 @realtime
-def _tally(wgcdv: State, ballots: int) -> None:
+def _tally(wgcdv: Wgcdv, ballots: int) -> None:
     """A divisor votes in its own partition and the nearer neighbour, so that a boundary cannot split a pitch."""
     clear(wgcdv.votes[: wgcdv.partitions])
     clear(wgcdv.moments[: wgcdv.partitions])
-    per_octave, lowest_hz = float32(wgcdv.per_octave), float32(wgcdv.lowest_hz)
+    per_octave, lowest_hz = Float32(wgcdv.per_octave), Float32(wgcdv.lowest_hz)
     for ballot in range(ballots):
-        wgcdv.ballot_partition[ballot] = int32(per_octave * log2(wgcdv.ballot_hz[ballot] / lowest_hz))
+        wgcdv.ballot_partition[ballot] = Int32(per_octave * log2(wgcdv.ballot_hz[ballot] / lowest_hz))
     for ballot in range(ballots):
-        below, weight = uint32(wgcdv.ballot_partition[ballot]), wgcdv.ballot_weight[ballot]
+        below, weight = UInt32(wgcdv.ballot_partition[ballot]), wgcdv.ballot_weight[ballot]
         moment = weight * wgcdv.ballot_hz[ballot]
         for side in range(2):
             wgcdv.votes[below + side] += weight
@@ -105,7 +106,7 @@ def _tally(wgcdv: State, ballots: int) -> None:
 
 
 @realtime
-def _take_winner(wgcdv: State) -> float:
+def _take_winner(wgcdv: Wgcdv) -> float:
     """The weighted centroid of the fullest partition, which then leaves the race with its neighbours."""
     winner, most = 0, largest(wgcdv.votes[: wgcdv.partitions])
     if most == 0.0:

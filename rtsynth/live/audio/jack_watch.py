@@ -44,15 +44,18 @@ def _watch(names: list[bytes]) -> None:
     """Exit with GONE when a client of one of these names leaves, and with 0 when the parent does."""
     jack = ctypes.CDLL(ctypes.util.find_library("jack") or "libjack64")
     jack.jack_client_open.restype = ctypes.c_void_p
-    client = ctypes.c_void_p(jack.jack_client_open(b"watch-rtsynth", NO_START_SERVER, None))
-    if not client:
-        return
-
     status: SimpleQueue[int] = SimpleQueue()
 
     def await_parent() -> None:
         sys.stdin.read()
         status.put(0)
+        threading.Event().wait(LEAVING_S)
+        os._exit(0)  # the main thread is still waiting for a stalled server
+
+    threading.Thread(target=await_parent, daemon=True).start()
+    client = ctypes.c_void_p(jack.jack_client_open(b"watch-rtsynth", NO_START_SERVER, None))
+    if not client:
+        os._exit(0)
 
     @_ON_CLIENT
     def on_client(name: bytes, arrived: int, _: int) -> None:
@@ -61,7 +64,6 @@ def _watch(names: list[bytes]) -> None:
 
     jack.jack_set_client_registration_callback(client, on_client, None)
     jack.jack_activate(client)  # with no process callback, it takes no part in the audio cycle
-    threading.Thread(target=await_parent, daemon=True).start()
     outcome = status.get()
     threading.Timer(LEAVING_S / 2, os._exit, [outcome]).start()  # closing waits for a stalled server
     jack.jack_client_close(client)

@@ -12,8 +12,9 @@ from scipy import signal
 
 from rtsynth.engine.processor import Processor
 from rtsynth.errors import RtsynthError
-from rtsynth.kernels.base import allocate, c_function, record
+from rtsynth.kernels.base import c_function
 from rtsynth.kernels.callback import MAX_CHANNELS
+from rtsynth.kernels.records import Array, Float32, Int64, Record, UInt8, allocate, sized
 from rtsynth.kernels.sizes import MAX_RATE_HZ
 from rtsynth.live.audio.devices import Route
 from rtsynth.live.audio.sound_card import duplex
@@ -50,19 +51,20 @@ NOTE_S = 0.2
 IN_TUNE_OCTAVES = 50 / 1200
 
 _TAKE_SAMPLES = int(TAKE_S * MAX_RATE_HZ) + 1
-PROBE = record(
-    played=(np.float32, _TAKE_SAMPLES),
-    heard=(np.float32, _TAKE_SAMPLES),
-    plays_on=(np.uint8, MAX_CHANNELS),
-    input_index=np.int64,
-    input_count=np.int64,
-    output_count=np.int64,
-    position=np.int64,
-)
+
+
+class Probe(Record):
+    played: Array[Float32] = sized(_TAKE_SAMPLES)
+    heard: Array[Float32] = sized(_TAKE_SAMPLES)
+    plays_on: Array[UInt8] = sized(MAX_CHANNELS)
+    input_index: Int64
+    input_count: Int64
+    output_count: Int64
+    position: Int64
 
 
 def _serve(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_data: Any) -> int:
-    probe = carray(user_data, 1, PROBE)[0]
+    probe = carray(user_data, 1, Probe)[0]
     for n in range(np.int64(count)):
         at = min(probe.position, _TAKE_SAMPLES - 1)  # the last sample is silent
         probe.heard[at] = inputs[n * probe.input_count + probe.input_index]
@@ -76,7 +78,7 @@ class _Probe:
     """Plugs into a stream in the engine's place. The input never reaches the output, so the loop cannot howl."""
 
     def __init__(self, sound: np.ndarray) -> None:
-        memory = allocate(PROBE)
+        memory = allocate(Probe)
         self.state, self.state_address = memory[0], memory.ctypes.data
         self.state.played[: sound.size] = sound
         pointer, samples = types.voidptr, types.CPointer(types.float32)

@@ -8,7 +8,7 @@ from collections import deque
 
 import numpy as np
 
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_VOICES
 from rtsynth.live.performance import Status
 
@@ -22,7 +22,7 @@ class Hearing:
     """`hear` runs on the pump's thread, and the rest on the dashboard's."""
 
     def __init__(self) -> None:
-        self.frame = np.zeros(1, FRAME)[0]  # the newest
+        self.frame = np.zeros(1, Frame)[0]  # the newest
         self._points = deque([[0.0] * MAX_VOICES] * KEPT_POINTS, maxlen=KEPT_POINTS)
         self._skip, self._lock = 0, threading.Lock()
         self._strong_at_s = -math.inf

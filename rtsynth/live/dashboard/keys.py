@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from rtsynth.engine.controls import CONTROLS, Control
+from rtsynth.kernels.controls import CONTROLS, Control
 from rtsynth.live.songs import SOURCE, VOICES
 
 if TYPE_CHECKING:

@@ -11,14 +11,14 @@ import numpy as np
 from rich.segment import Segment
 
 from rtsynth.instruments.notes import A4_HZ
+from rtsynth.kernels.controls import KEYBOARD_PLAY
 from rtsynth.live.dashboard import charts
 from rtsynth.live.dashboard.hearing import Hearing
 from rtsynth.live.dashboard.ink import ALARM, BOLD, CAUTION, CHOSEN, DIM, GOOD, PLAIN, Line, fitted, spread, text
 from rtsynth.live.dashboard.keys import HELP, HINTS, PAGE, PAGES, PRESET, Keys
-from rtsynth.midi.messages import KEYBOARD_PLAY
 
 if TYPE_CHECKING:
-    from rtsynth.engine.controls import Control
+    from rtsynth.kernels.controls import Control
     from rtsynth.live.control_panel import ControlPanel
     from rtsynth.live.performance import Performance, Status
 

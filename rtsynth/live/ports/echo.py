@@ -8,8 +8,8 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 
-from rtsynth.kernels.notes.protocol import NOTE_OFF, NOTE_ON, zone_setup
-from rtsynth.midi.messages import KIND_MASK, Message
+from rtsynth.kernels.notes.protocol import KIND_MASK, NOTE_OFF, NOTE_ON, zone_setup
+from rtsynth.midi.messages import Message
 
 ECHO_S = 1.0  # longer than any way back, even through a DAW
 DATA_ENTRY_CCS = (6, 38)

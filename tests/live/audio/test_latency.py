@@ -64,7 +64,7 @@ def measure(server, channel):
 
 @needs_jack
 def test_a_known_delay_is_measured_at_a_safe_level():
-    with jack_server(synchronous=True) as server, Looped(server, 1000) as interface:
+    with jack_server() as server, Looped(server, 1000) as interface:
         done, unplugged = measure(server, 2), measure(server, 1)
     assert f"({1000 + BLOCK} samples)" in done.stdout, done  # JACK closes a loop with one block
     trip_ms, engine_ms, total_ms = map(float, re.findall(r"([\d.]+) ms  ", done.stdout))

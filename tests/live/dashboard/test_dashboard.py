@@ -13,9 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from rtsynth.engine.controls import CONTROLS, OFF_DB
 from rtsynth.engine.processor import Processor
-from rtsynth.kernels.frame import FRAME
+from rtsynth.kernels.controls import CONTROLS, OFF_DB
+from rtsynth.kernels.frame import Frame
 from rtsynth.live.control_panel import ControlPanel
 from rtsynth.live.dashboard import charts, run_dashboard
 from rtsynth.live.dashboard.app import Dashboard
@@ -24,6 +24,7 @@ from rtsynth.live.dashboard.keys import HELP, ORDER, PAGE, nudged
 from rtsynth.live.dashboard.page import Page
 from rtsynth.live.performance import Performance, Status
 from rtsynth.live.songs import SetList, Song
+from tests.rigs.jack import Child
 
 RATE_HZ = 48000
 
@@ -67,7 +68,7 @@ def drawn(lines):
 
 
 def frames_of(*pitches_hz, count=100):
-    frames = np.zeros(count, FRAME)
+    frames = np.zeros(count, Frame)
     frames["f0_hz"][:, : len(pitches_hz)] = pitches_hz
     return frames
 
@@ -270,7 +271,7 @@ print("ended", file=open(2, "w"), flush=True)
 def test_it_draws_on_stdout_and_ends_when_its_terminal_closes():
     screen, terminal = os.openpty()
     command = [sys.executable, "-c", ON_A_TERMINAL]
-    with subprocess.Popen(command, stdin=terminal, stdout=terminal, stderr=subprocess.PIPE) as process:
+    with Child(command, stdin=terminal, stdout=terminal, stderr=subprocess.PIPE) as process:
         try:
             os.close(terminal)
             output = b""

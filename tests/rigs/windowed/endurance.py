@@ -12,6 +12,7 @@ import threading
 import time
 
 from tests.rigs.hosts import playing
+from tests.rigs.jack import PATIENCE_S
 from tests.rigs.windowed import windowed
 
 WARM_UP = 3  # for the driver's caches
@@ -57,7 +58,8 @@ def main(kind, times):
     _open_and_close(hosts, times)
     print(json.dumps({"before": before, "after": _held(hosts), "sounded": peaks == {True}}))
     done.set()
-    player.join()
+    player.join(PATIENCE_S)
+    assert not player.is_alive()
     for host in hosts:
         host.__exit__()
 
