@@ -7,7 +7,7 @@ from __future__ import annotations
 from rtsynth.kernels.base import realtime, smoothing_step
 from rtsynth.kernels.dsp.powers import between
 from rtsynth.kernels.gesture.bowing import Bowing
-from rtsynth.kernels.records import Float64, Record
+from rtsynth.kernels.records import Float64, Int64, Record
 from rtsynth.kernels.sizes import HOP_RATE_HZ, TABLE_LEVELS_DB
 
 LEAD_MS = 70.0  # a rising stroke is played at the level that it would reach by then...
@@ -28,7 +28,8 @@ class Breath(Record):
     meant_db: Float64
     lift_db: Float64
     stop_db: Float64
-    usual_db: Float64
+    usual_db: Float64  # a guess until something has been played
+    heard_hops: Int64
 
 
 def prepare(breath: Breath) -> None:
@@ -39,7 +40,8 @@ def prepare(breath: Breath) -> None:
 def blow(breath: Breath, bowing: Bowing) -> float:
     """The level for this hop of `bowing`."""
     if bowing.stroke_hops > EXPECTED_HOPS and not bowing.is_leaving:
-        breath.usual_db += _USUAL_STEP * (bowing.slow_db - breath.usual_db)
+        breath.heard_hops += 1
+        breath.usual_db += max(_USUAL_STEP, 1.0 / breath.heard_hops) * (bowing.slow_db - breath.usual_db)
     lift_db = max(min(_lift_db(bowing), breath.usual_db - bowing.meant_db), _NOTHING)
     risen_db, breath.meant_db = max(bowing.meant_db - breath.meant_db, 0.0), bowing.meant_db
     breath.lift_db = max(breath.lift_db - risen_db, 0.0)
