@@ -53,9 +53,13 @@ class SharedState:
 
 
 def _lock_engine(memory: mmap.mmap) -> None:
-    """Keep it out of swap, if `ulimit -l` allows. The tape is left out, to fit the usual 8 MB."""
-    address = np.frombuffer(memory, np.uint8).ctypes.data
-    ctypes.CDLL(None).mlock(ctypes.c_void_p(address), ctypes.c_size_t(engine.Engine.dtype.itemsize))
+    """Keep as much of it out of swap as `ulimit -l` allows. The usual 8 MB holds the signal path, which comes first."""
+    import resource
+
+    address, size = np.frombuffer(memory, np.uint8).ctypes.data, engine.Engine.dtype.itemsize
+    allowed, _ = resource.getrlimit(resource.RLIMIT_MEMLOCK)
+    size = size if allowed == resource.RLIM_INFINITY else min(size, allowed)
+    ctypes.CDLL(None).mlock(ctypes.c_void_p(address), ctypes.c_size_t(size))
 
 
 def _nameless_file(size_bytes: int) -> int:

@@ -3,6 +3,7 @@
 import re
 import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 
 from rtsynth.demo.bowed import bow
 from rtsynth.engine.processor import Processor
+from rtsynth.engine.shared_state import SharedState
 from rtsynth.errors import RtsynthError
 from rtsynth.kernels.callback import TAPE_SAMPLES
 from rtsynth.live import runner
@@ -196,3 +198,12 @@ def test_a_cello_under_the_violins_range_is_told_its_source(performance):
         performance.pump()
     assert list(performance.messages) == [performance.status().advice]
     assert "F2" in performance.status().advice and "Use --source cello" in performance.status().advice
+
+
+@pytest.mark.posix("ulimit")
+def test_an_engine_that_is_larger_than_may_be_locked_is_locked_in_part(monkeypatch):
+    asked = []
+    monkeypatch.setattr("resource.getrlimit", lambda _: (2**20, 2**20))
+    monkeypatch.setattr("ctypes.CDLL", lambda _: SimpleNamespace(mlock=lambda _, size: asked.append(size.value)))
+    SharedState()
+    assert asked == [2**20]
