@@ -44,14 +44,24 @@ CASES = (
 KEYS: Controls = {"keyboard": "play", "players": MAX_PLAYERS}
 HARMONY: Controls = {"scale": "major", "snap": 1, "harmony_1": 2, "harmony_2": -3}
 LOWEST_KEY, KEY_SPACING = 36, 3  # low notes have the most partials
-ARRANGEMENTS: dict[
-    str, tuple[Controls, int, int]
-] = {  # the controls, the voices that are heard and the keys that are held
-    "One voice": ({}, 1, 0),
-    "Snap and two harmony voices": (HARMONY, 1, 0),
-    "Six players": ({"players": MAX_PLAYERS}, 1, 0),
-    "Eight voices, six players: the string and seven keys": (KEYS, 1, MAX_KEYS - 1),
-    "The most: four heard, two in harmony and eight keys, six players": (KEYS | HARMONY, MAX_VOICES, MAX_KEYS),
+RIG: Controls = HARMONY | {"keyboard": "play", "spread": 1, "echo": 0.4, "reverb": 0.4, "room_s": 4, "filter_hz": 4000}
+
+
+class Arrangement(NamedTuple):
+    controls: Controls
+    voices: int = 1  # that are heard
+    keys: int = 0  # that are held
+    presets: str = "cello"
+    drone_keys: int = 0
+
+
+ARRANGEMENTS = {
+    "One voice": Arrangement({}),
+    "Snap and two harmony voices": Arrangement(HARMONY),
+    "Six players": Arrangement({"players": MAX_PLAYERS}),
+    "The rig: three layers, a four-note drone, filter, echo and room": Arrangement(RIG, 1, 0, "violin,viola,cello", 4),
+    "Eight voices, six players: the string and seven keys": Arrangement(KEYS, 1, MAX_KEYS - 1),
+    "Four heard, two in harmony and eight keys, six players": Arrangement(KEYS | HARMONY, MAX_VOICES, MAX_KEYS),
 }
 
 
@@ -87,18 +97,35 @@ def _in_compiled_loop(case: Case, sound: Samples) -> list[str]:
 
 def _arranged(settings: Settings) -> str:
     rows = []
-    for name, (controls, voices, keys) in ARRANGEMENTS.items():
-        sound = playing("violin", settings.corpus, settings.seconds or TIMED_S, voices)
-        least_ns = np.min([_thread_ns(controls, voices, keys, sound) for _ in range(PASSES)], axis=0)
+    for name, arrangement in ARRANGEMENTS.items():
+        sound = playing("violin", settings.corpus, settings.seconds or TIMED_S, arrangement.voices)
+        least_ns = np.min([_thread_ns(arrangement, sound) for _ in range(PASSES)], axis=0)
         rows.append([name, *figures(least_ns), f"{100 * least_ns.max() / (1e9 * BLOCK / RATE_HZ):.1f}"])
     title = f"Arrangements on `cello`: the thread's processor time for a block of {BLOCK}, called from Python"
     return table(title, ["Arrangement", *HEADER, "Worst (% of a block)"], rows)
 
 
-def _thread_ns(controls: Controls, voices: int, keys: int, sound: Samples) -> Values:
-    processor, moments_ns = Processor(RATE_HZ, "cello", "violin", voices, controls), []
+def _press(processor: Processor, keys: int) -> None:
     for key in range(keys):
         processor.send_keys((NOTE_ON, LOWEST_KEY + KEY_SPACING * key, NEUTRAL))
+
+
+def _catch_drone(processor: Processor, keys: int) -> None:
+    """Of low keys, with the harmony that they get. Refuses to go on unless it sounds."""
+    _press(processor, keys)
+    processor.set("hold", 1)
+    processor.process(np.zeros(RATE_HZ, np.float32))
+    processor.release_keys()
+    if processor.memory[0].path.drone.sounding < keys:
+        raise RtsynthError("The drone was not caught. Update benchmarks/cost.py to match the engine.")
+
+
+def _thread_ns(arrangement: Arrangement, sound: Samples) -> Values:
+    controls, voices, keys, presets, drone_keys = arrangement
+    processor, moments_ns = Processor(RATE_HZ, presets, "violin", voices, controls), []
+    if drone_keys:
+        _catch_drone(processor, drone_keys)
+    _press(processor, keys)
     for block in sound[: sound.size // BLOCK * BLOCK].astype(np.float32).reshape(-1, BLOCK):
         moments_ns.append(time.thread_time_ns())
         processor.process(block)

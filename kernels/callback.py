@@ -8,7 +8,10 @@ from typing import Any
 from numba import carray, types
 
 from rtsynth.kernels.base import c_function, realtime
-from rtsynth.kernels.engine import process
+from rtsynth.kernels.controls import ON
+from rtsynth.kernels.dsp.vectors import ramp
+from rtsynth.kernels.engine import Engine, admit, process
+from rtsynth.kernels.host import journal
 from rtsynth.kernels.lockfree.atomics import record_at
 from rtsynth.kernels.lockfree.clock import Clock, now_s
 from rtsynth.kernels.lockfree.linking import bind, caller_of
@@ -26,9 +29,10 @@ PROCESS_SYMBOL = "rtsynth_process"
 _process = caller_of(PROCESS_SYMBOL)
 
 
-class Pair(Record):
+class Taped(Record):
     dry: Float32
-    wet: Float32
+    middle: Float32
+    side: Float32
 
 
 class Reading(Record):
@@ -41,7 +45,7 @@ class Reading(Record):
 
 
 class Tape(Ring):
-    items: Array[Pair] = sized(TAPE_SAMPLES)
+    items: Array[Taped] = sized(TAPE_SAMPLES)
 
 
 class Readings(Ring):
@@ -49,7 +53,7 @@ class Readings(Ring):
 
 
 class Tap(Record):
-    taping: Int64
+    taping: Int64  # the take's number, or 0
     tape: Tape
     readings: Readings
 
@@ -58,8 +62,11 @@ class Host(Record):
     block: Array[Float32] = sized(CHUNK)
     out: Array[Float32] = sized(CHUNK)
     side: Array[Float32] = sized(CHUNK)
+    dry: Array[Float32] = sized(CHUNK)
     plays_on: Array[UInt8] = sized(MAX_CHANNELS)
     leans: Array[Float32] = sized(MAX_CHANNELS)  # 1 for a left channel, -1 for a right one, and 0 for mono
+    dry_output: Int64  # counted from 1, or 0 for none
+    dry_gain: Float32
     clock: Clock
     engine_address: Int64
     tap_address: Int64  # 0 if nobody meters or records
@@ -95,19 +102,25 @@ def _serve(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_d
         for n in range(samples * host.output_count):
             outputs[n] = 0.0
         return _CONTINUE
-    began_s = now_s(host.clock)
+    began_s, engine = now_s(host.clock), record_at(host.engine_address, Engine)
     host.input_peak = host.output_peak = 0.0
     for start in range(0, samples, CHUNK):
         size = min(CHUNK, samples - start)
         for n in range(size):
             host.block[n] = inputs[(start + n) * host.input_count + host.input_index] if host.input_count else 0.0
+        if host.tap_address:
+            _follow_take(engine, record_at(host.tap_address, Tap).taping)
         _process(host.engine_address, host.block[:size], host.out[:size], host.side[:size])
         for n in range(size):
             for channel in range(host.output_count):
                 sample = host.out[n] + host.leans[channel] * host.side[n]
                 outputs[(start + n) * host.output_count + channel] = sample if host.plays_on[channel] else 0.0
+        if host.dry_output:
+            _pass_dry(host, engine.controls.value[ON], size)
+            for n in range(size):
+                outputs[(start + n) * host.output_count + host.dry_output - 1] = host.dry[n]
         if host.tap_address:
-            _overhear(host, record_at(host.tap_address, Tap), size)
+            _overhear(host, record_at(host.tap_address, Tap), engine.journal.take != 0, size)
     _count(host, samples, now_s(host.clock) - began_s)
     if flags & _DROPOUT_FLAGS or (host.began_s and 0.0 < host.longest_gap_s < began_s - host.began_s):
         host.dropouts += 1
@@ -118,15 +131,33 @@ def _serve(inputs: Any, outputs: Any, count: int, times: Any, flags: int, user_d
 
 
 @realtime
-def _overhear(host: Host, tap: Tap, size: int) -> None:
+def _follow_take(engine: Engine, take: int) -> None:
+    """The journal and the tape begin at the same sample."""
+    if take != engine.journal.take:
+        path = engine.path
+        journal.begin(
+            engine.journal, take, path.hops * path.hop_samples + path.filled, engine.inbox, path.mixer.silences
+        )
+
+
+@realtime
+def _pass_dry(host: Host, gain: float, size: int) -> None:
+    """The string as it came, unless the show is muted."""
+    admit(host.block[:size], host.dry[:])
+    ramp(host.dry[:size], host.dry_gain, gain)
+    host.dry_gain = gain
+
+
+@realtime
+def _overhear(host: Host, tap: Tap, is_taping: bool, size: int) -> None:
     for n in range(size):
         if abs(host.block[n]) > host.input_peak:  # false for NaN, which therefore never reaches a meter
             host.input_peak = abs(host.block[n])
         host.output_peak = max(host.output_peak, abs(host.out[n]))
-        slot = free_slot(tap.tape) if tap.taping else NO_SLOT
+        slot = free_slot(tap.tape) if is_taping else NO_SLOT
         if slot != NO_SLOT:
-            pair = tap.tape.items[slot]
-            pair.dry, pair.wet = host.block[n], host.out[n]
+            taped = tap.tape.items[slot]
+            taped.dry, taped.middle, taped.side = host.block[n], host.out[n], host.side[n]
             publish(tap.tape)
 
 

@@ -14,15 +14,23 @@ from rtsynth.kernels.sizes import A4_HZ, MAX_PARTIALS, MAX_PLAYERS, SCALES
 
 OFF_DB = -60  # a gain this low is silence
 LOWEST_A_HZ, HIGHEST_A_HZ = 392, 494  # a tone each way
+OPEN_FILTER_HZ, LONGEST_ECHO_MS, USUAL_ROOM_S = 20_000, 2000, 1.5
 DB_PER_DOUBLING = 20 * math.log10(2)
 FIRST_PARTIAL_CC, PARTIALS_WITH_CC = 102, 18  # MIDI leaves controllers 102 to 119 undefined
 KEY_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 KEYBOARD_OFF, KEYBOARD_PLAY, KEYBOARD_BOW = range(3)
+SWITCHES = {  # what a footswitch can do
+    "next_song": "Goes to the next song",
+    "previous_song": "Goes to the song before",
+    "hold": "Catches a drone, and lets it go",
+    "mute": "Mutes, and unmutes",
+    "record": "Starts a take, and ends it",
+}
 
 # What a kernel is given: the value over its row's `per_unit`; a linear gain, from dB; or octaves above 440 Hz.
 DIVIDED, GAIN, TUNED = range(3)
 # How a controller's travel is spread over the range. `host/curves.py` has each.
-STRAIGHT, SQUARED, CENTRED, SWITCH, FADER, CENTRED_FADER, SPAN = range(7)
+STRAIGHT, SQUARED, CENTRED, SWITCH, FADER, CENTRED_FADER, SPAN, OCTAVES = range(8)
 
 
 def in_kernel_units(value: float, form: int, per_unit: float) -> float:
@@ -60,6 +68,11 @@ class Control:
 
     def to_kernel(self, value: float) -> float:
         return in_kernel_units(value, self.form, self.per_unit)
+
+    def from_kernel(self, value: float) -> float:
+        if self.form == GAIN:
+            return 20 * math.log10(value) if value else OFF_DB
+        return A4_HZ * 2**value if self.form == TUNED else value * self.per_unit
 
 
 CONTROLS: dict[str, Control] = {}  # in the order of their slots
@@ -123,9 +136,24 @@ ARTICULATION = _slot(Control("articulation", "", 0, 1, 1, None,
 ATTACK_MS = _slot(Control("attack", "ms", 0, 2000, 0, None, "A slower start, as for a pad", curve=SQUARED))
 RELEASE_MS = _slot(Control("release", "ms", 0, 5000, 0, None, "A longer end", curve=SQUARED))
 DYNAMICS = _slot(Control("dynamics", "", 0, 1, 1, None, "0 plays every note at one level"))
+SPREAD = _slot(Control("spread", "", 0, 1, 0, None, "Seats the harmony voices left and right"))
+HOLD = _slot(Control("hold", "", 0, 1, 0, 69, "Above 0.5, keeps what sounds as a drone to play over", curve=SWITCH))
+HOLD_LEVEL = _slot(Control("hold_level", "dB", -30, 6, -6, None, "The drone against the notes that it caught", GAIN))
+HOLD_FADE_MS = _slot(Control("hold_fade", "ms", 0, 10_000, 400, None, "Time for the drone to come and go",
+                             curve=SQUARED))
+DRY_LEVEL = _slot(Control("dry_level", "dB", OFF_DB, 6, OFF_DB, None,
+                          "Your own string, beside the new voice; -60 is off", GAIN))
+FILTER = _slot(Control("filter_hz", "Hz", 50, OPEN_FILTER_HZ, OPEN_FILTER_HZ, None, "A low-pass filter; 20000 is off",
+                       TUNED, curve=OCTAVES))
+RESONANCE = _slot(Control("resonance", "", 0, 1, 0, None, "A peak at the filter's frequency"))
+FILTER_FOLLOW = _slot(Control("filter_follow", "", 0, 1, 0, None, "Playing louder opens the filter"))
+ECHO = _slot(Control("echo", "", 0, 1, 0, None, "Level of the first echo"))
+ECHO_MS = _slot(Control("echo_ms", "ms", 10, LONGEST_ECHO_MS, 375, None, "Time between echoes", curve=SQUARED))
+ECHO_REPEATS = _slot(Control("echo_repeats", "", 0, 0.95, 0.4, None, "Each echo against the one before"))
+ROOM_S = _slot(Control("room_s", "s", 0.4, 12, USUAL_ROOM_S, None, "How long the room rings", curve=OCTAVES))
 # fmt: on
 FIRST_PARTIAL, *_ = [_slot(_partial(number)) for number in range(1, MAX_PARTIALS + 1)]
 
 SLOTS = {name: slot for slot, name in enumerate(CONTROLS)}
-ON = len(CONTROLS)  # one more slot, which is no control: it fades the sound out at the end of a show
+ON = len(CONTROLS)  # one more slot, which is no control: it mutes, and fades the sound out at the end of a show
 PERFORMANCE_CONTROLS = ("vibrato_depth", "expression", "freeze", "bend")  # what a MIDI reset moves; mix and tone stay

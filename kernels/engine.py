@@ -9,34 +9,39 @@ from __future__ import annotations
 from rtsynth.kernels.analysis import analyser
 from rtsynth.kernels.analysis.analyser import Analysis, Knowledge, analyse
 from rtsynth.kernels.arranging.arranger import Arranger, arrange
+from rtsynth.kernels.arranging.catching import Catching, catches, centre_of
 from rtsynth.kernels.arranging.hold import Hold, take
 from rtsynth.kernels.arranging.inbox import Inbox, deliver
 from rtsynth.kernels.arranging.keys import Keys
-from rtsynth.kernels.arranging.register import Range, octaves_into_range
 from rtsynth.kernels.base import entry, realtime
-from rtsynth.kernels.controls import FREEZE, GATE_DB, INPUT_GAIN, KEYBOARD, REGISTER
+from rtsynth.kernels.controls import BEND, FREEZE, GATE_DB, HOLD, INPUT_GAIN, KEYBOARD, TRANSPOSE, TUNING
 from rtsynth.kernels.dsp.vectors import copy
 from rtsynth.kernels.frame import Frame, copy_frame, note_count
 from rtsynth.kernels.gesture import gesture
 from rtsynth.kernels.gesture.gesture import Gesture, articulate, damp, start_pitched
 from rtsynth.kernels.host.handover import Handover, may_analyse
+from rtsynth.kernels.host.journal import Journal, enter_hearing, enter_sound
 from rtsynth.kernels.lockfree.atomics import record_at
 from rtsynth.kernels.lockfree.rings import MAILBOX_SLOTS, NO_SLOT, Mailbox, Ring, collect, free_slot, publish
+from rtsynth.kernels.parts import LEAD, PARTS, STAND_OF_LANE
 from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP
-from rtsynth.kernels.synthesis import limiter, mixer, synth
+from rtsynth.kernels.synthesis import drone, echo, limiter, mixer, synth
+from rtsynth.kernels.synthesis.bus import DRONE_BUS
+from rtsynth.kernels.synthesis.drone import Drone
 from rtsynth.kernels.synthesis.limiter import Limiter, limit
-from rtsynth.kernels.synthesis.mixer import Mixer, hush, mix
+from rtsynth.kernels.synthesis.mixer import Mixer, Stems, hush, keep_stems, mix
 from rtsynth.kernels.synthesis.synth import Synth, change_preset, synthesise
-from rtsynth.kernels.synthesis.table import Table
+from rtsynth.kernels.synthesis.table import Lineup, table_of
 from rtsynth.kernels.targets import Controls, glide
 
 LARGEST_INPUT = 16.0  # 24 dB over full scale: anything larger is a fault, not music, and counts as silence
 FRAME_CAPACITY = 2048  # 2.7 s
+_STEMS_BYTES = Stems.dtype.itemsize
 
 
-class Tables(Mailbox):
-    slots: Array[Table] = sized(MAILBOX_SLOTS)
+class Lineups(Mailbox):
+    slots: Array[Lineup] = sized(MAILBOX_SLOTS)
 
 
 class Frames(Ring):
@@ -52,9 +57,10 @@ class SignalPath(Record):
     side: Array[Float32] = sized(MAX_HOP)
     hold: Hold
     arranger: Arranger
-    range: Range
+    catching: Catching
     gesture: Gesture
     synth: Synth
+    drone: Drone
     mixer: Mixer
     frame: Frame
     limiter: Limiter
@@ -72,14 +78,17 @@ class Engine(Record):
     keys: Keys
     inbox: Inbox
     reference_hz: Float64  # the player's A
-    tables: Tables
+    lineups: Lineups
     frames: Frames
+    journal: Journal
+    echo_line: Array[Float32] = sized(echo.LENGTH)
+    stems_address: Int64  # where the next hop's `Stems` go, or 0
 
 
 def prepare(path: SignalPath, rate_hz: float, lowest_hz: float, highest_hz: float, voices: int) -> None:
     """Set up a zeroed signal path."""
     hop_samples = round(rate_hz / HOP_RATE_HZ)
-    path.rate_hz, path.hop_samples, path.range.lowest_hz = rate_hz, hop_samples, lowest_hz
+    path.rate_hz, path.hop_samples, path.arranger.range.lowest_hz = rate_hz, hop_samples, lowest_hz
     analyser.prepare(path.analysis, rate_hz, hop_samples, lowest_hz, highest_hz, voices)
     gesture.prepare(path.gesture)
     synth.prepare(path.synth, rate_hz, hop_samples)
@@ -126,7 +135,7 @@ def leave(path: SignalPath, first: int, out: Samples, side: Samples) -> None:
 @realtime
 def take_new_preset(path: SignalPath) -> None:
     change_preset(path.synth)
-    path.range.is_known = False
+    path.arranger.range.is_known = False
 
 
 @realtime
@@ -139,7 +148,10 @@ def admit(block: Samples, heard: Samples) -> None:
 def _hop(engine: Engine) -> None:
     path, control = engine.path, engine.controls.value
     path.hops += 1
-    if may_analyse(engine.handover, path.analysis, path.frame, path.hold, path.range):
+    listens = may_analyse(engine.handover, path.analysis, path.frame, path.hold, path.arranger.range)
+    if engine.journal.take:
+        enter_hearing(engine.journal, (path.hops - 1) * path.hop_samples, path.analysis, not listens)
+    if listens:
         heard = path.heard[: path.hop_samples]
         analyse(path.analysis, engine.knowledge, heard, control[INPUT_GAIN], control[GATE_DB], path.frame)
     path.frame.time_s = path.hops * path.hop_samples / path.rate_hz
@@ -148,23 +160,52 @@ def _hop(engine: Engine) -> None:
         copy_frame(path.frame, engine.frames.items[slot])
         publish(engine.frames)
     _sound(engine, path.frame)
+    if engine.journal.take:
+        serial = engine.lineups.slots[engine.lineups.reading].serial
+        enter_sound(engine.journal, engine.controls, serial, engine.inbox, path.mixer.silences)
 
 
 @realtime
 def _sound(engine: Engine, frame: Frame) -> None:
-    path, hop = engine.path, engine.path.to_play[: engine.path.hop_samples]
+    path, control = engine.path, engine.controls.value[:]
     glide(engine.controls)
-    if collect(engine.tables):
+    if collect(engine.lineups):
         take_new_preset(path)
-    table, control = engine.tables.slots[engine.tables.reading], engine.controls.value[:]
+    lineup = engine.lineups.slots[engine.lineups.reading]
+    if catches(path.catching, engine.controls.goal[HOLD] > 0.5, path.hold, frame, path.arranger.held_keys):
+        _catch_drone(path, lineup, control)
     take(path.hold, frame, control[FREEZE] > 0.5)
-    start_pitched(path.hold.frame, table.manner, control)
+    start_pitched(path.hold.frame, lineup.tables[LEAD].manner, control)
     deliver(engine.inbox, engine.keys, int(control[KEYBOARD]))
-    octaves = octaves_into_range(path.range, table) if control[REGISTER] else 0
-    arrange(path.arranger, path.hold.frame, engine.keys, control, octaves, engine.reference_hz)
-    if path.mixer.awake == 0.0:
-        damp(path.gesture)
-    articulate(path.gesture, path.arranger.parts, path.hold.frame, table.manner, control)
-    filled = synthesise(path.synth, path.gesture.lanes, path.hold.frame, path.gesture.scratch, table, control, hop)
+    arrange(path.arranger, path.hold.frame, engine.keys, control, lineup, engine.reference_hz)
+    _voice(path, lineup, control)
     hush(path.mixer, engine.controls.silences, note_count(frame), path.arranger.held_keys > 0)
-    mix(path.mixer, control, path.heard[: hop.size], path.synth.side[:filled], hop, path.side[: hop.size])
+    hop, side = path.to_play[: path.hop_samples], path.side[: path.hop_samples]
+    mix(path.mixer, engine.echo_line[:], engine.controls, path.heard[: hop.size], hop, side)
+    if engine.stems_address:
+        keep_stems(path.mixer, hop, side, record_at(engine.stems_address, Stems))
+        engine.stems_address += _STEMS_BYTES
+
+
+@realtime
+def _voice(path: SignalPath, lineup: Lineup, control: Samples) -> None:
+    """From the arranger's parts to the mixer's buses."""
+    frame, buses, is_cut = path.hold.frame, path.mixer.buses, path.mixer.awake == 0.0
+    if is_cut:
+        damp(path.gesture)
+    articulate(path.gesture, path.arranger.parts, frame, lineup, control)
+    mixer.rest(path.mixer)
+    synthesise(path.synth, path.gesture.lanes, frame, path.gesture.scratch, lineup, control, buses)
+    is_held = path.catching.is_caught
+    drone.sustain(path.drone, path.synth.bank, is_held, is_cut, control, buses[DRONE_BUS], path.hop_samples)
+
+
+@realtime
+def _catch_drone(path: SignalPath, lineup: Lineup, control: Samples) -> None:
+    """From the first player of each part that sounds."""
+    for index in range(PARTS):
+        part, voice = path.arranger.parts[index], path.synth.voices[path.gesture.playing[index].lane]
+        if part.sounds and not part.is_released and voice.level:
+            pitch, stand = centre_of(path.catching, part), STAND_OF_LANE[index]
+            f0_hz = 2.0 ** (pitch + control[BEND] + control[TRANSPOSE] + control[TUNING])
+            drone.catch(path.drone, voice, table_of(lineup, stand), f0_hz, path.synth.stands[stand].lean, control)

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from rtsynth.kernels.base import realtime
 from rtsynth.kernels.records import Bool, Float64, Int64, Record
-from rtsynth.kernels.sizes import HARMONY_VOICES, KEY_VOICES, MAX_VOICES, RINGING_NOTES
+from rtsynth.kernels.sizes import HARMONY_VOICES, KEY_VOICES, MAX_VOICES, RINGING_NOTES, STANDS
 
 # The string's own voices come first.
 FIRST_HARMONY = MAX_VOICES
 FIRST_KEY = FIRST_HARMONY + HARMONY_VOICES
 PARTS = FIRST_KEY + KEY_VOICES
-LANES = PARTS + RINGING_NOTES  # in which the synthesiser plays them
+LANES = PARTS + sum(RINGING_NOTES)  # in which the synthesiser plays them
+LEAD = 0  # the stand of all but the harmony
+STAND_OF_LANE = np.array(
+    [*[LEAD] * MAX_VOICES, *range(1, STANDS), *[LEAD] * KEY_VOICES, *np.repeat(range(STANDS), RINGING_NOTES)]
+)
 
 # How a note enters: as the rest before it says; as an attack; as a change; or as an attack that may still glide.
 BY_TIMING, STRUCK, SLURRED, RESTRUCK = range(4)

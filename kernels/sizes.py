@@ -2,9 +2,10 @@
 
 MAX_VOICES = 4  # that are heard
 HARMONY_VOICES = 2
+STANDS = 1 + HARMONY_VOICES  # the lead's and each harmony's, which may have a preset apiece
 MAX_KEYS = 8
 KEY_VOICES = MAX_KEYS + 2  # a stolen note fades in its own voice, while the new one starts in a spare
-RINGING_NOTES = 4  # that go on under later ones, as on a harp
+RINGING_NOTES = (4, 2, 2)  # that go on under later ones, as on a harp, at each stand
 MAX_PLAYERS = 6
 MIDI_NOTES = 128
 A4_NOTE, A4_HZ = 69, 440.0

@@ -9,6 +9,7 @@ import numpy as np
 
 from rtsynth.kernels.base import realtime, smoothing_step
 from rtsynth.kernels.controls import CONTROLS, ON, in_kernel_units
+from rtsynth.kernels.dsp.vectors import copy
 from rtsynth.kernels.records import Array, Float32, Int64, Record, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, SMOOTHING_MS
 
@@ -24,6 +25,7 @@ class Controls(Record):
     """By slot. Gains are linear, and pitches are in octaves."""
 
     target: Array[Float32] = sized(ON + 1)
+    goal: Array[Float32] = sized(ON + 1)  # the targets as this hop found them
     value: Array[Float32] = sized(ON + 1)
     silences: Int64  # how often a host has asked for silence
 
@@ -36,9 +38,10 @@ def aim(controls: Controls, slot: int, value: float) -> None:
 
 @realtime
 def glide(controls: Controls) -> None:
+    copy(controls.target[:], controls.goal[:])
     for slot in range(controls.value.size):
-        target = controls.target[slot]
-        gap = target - controls.value[slot]
-        controls.value[slot] = target if abs(gap) < _ARRIVED else controls.value[slot] + _STEP * gap
+        goal = controls.goal[slot]
+        gap = goal - controls.value[slot]
+        controls.value[slot] = goal if abs(gap) < _ARRIVED else controls.value[slot] + _STEP * gap
     for index in range(_STEPPED.size):
-        controls.value[_STEPPED[index]] = np.rint(controls.target[_STEPPED[index]])
+        controls.value[_STEPPED[index]] = np.rint(controls.goal[_STEPPED[index]])

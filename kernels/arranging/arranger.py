@@ -8,13 +8,25 @@ from rtsynth.kernels.arranging.centre import Centre, choose_degree, follow
 from rtsynth.kernels.arranging.harmony import RETUNE_STEP, Harmony, harmonise, interval
 from rtsynth.kernels.arranging.keyboard import Bow, Finger, follow_bow, play_key
 from rtsynth.kernels.arranging.keys import Keys
+from rtsynth.kernels.arranging.register import Range, fit
 from rtsynth.kernels.arranging.scales import nearest_degree
 from rtsynth.kernels.base import realtime
-from rtsynth.kernels.controls import HARMONY_1, HARMONY_2, HARMONY_LEVEL, KEY, KEYBOARD, KEYBOARD_BOW, SCALE, SNAP
+from rtsynth.kernels.controls import (
+    HARMONY_1,
+    HARMONY_2,
+    HARMONY_LEVEL,
+    KEY,
+    KEYBOARD,
+    KEYBOARD_BOW,
+    REGISTER,
+    SCALE,
+    SNAP,
+)
 from rtsynth.kernels.frame import Frame
-from rtsynth.kernels.parts import FIRST_HARMONY, FIRST_KEY, PARTS, UNHEARD, Part
+from rtsynth.kernels.parts import FIRST_HARMONY, FIRST_KEY, LEAD, PARTS, UNHEARD, Part
 from rtsynth.kernels.records import Array, Bool, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import A4_NOTE, HARMONY_VOICES, HOP_RATE_HZ, KEY_VOICES, MAX_VOICES
+from rtsynth.kernels.synthesis.table import Lineup
 
 BUSY_HOPS = round(0.3 * HOP_RATE_HZ)  # after the last control is turned off, all that it started has faded by then
 STRING_LEADS_HOPS = 2 * HOP_RATE_HZ  # through a rest this long, harmony waits for the string rather than join the keys
@@ -35,6 +47,7 @@ class Arranger(Record):
     harmonies: Array[Harmony] = sized(HARMONY_VOICES)
     fingers: Array[Finger] = sized(KEY_VOICES)
     bow: Bow
+    range: Range
     octaves: Float64  # of the register
     note_0: Float64  # the pitch of MIDI note 0, in octaves
     busy_hops: Int64
@@ -45,10 +58,14 @@ class Arranger(Record):
 
 
 @realtime
-def arrange(arranger: Arranger, frame: Frame, keys: Keys, control: Samples, octaves: int, reference_hz: float) -> None:
-    """Fill `parts`. `octaves` shifts the string's own notes."""
-    top = _copy_string(arranger, frame, octaves)
-    if control[SNAP] or control[HARMONY_1] or control[HARMONY_2] or control[KEYBOARD]:
+def arrange(
+    arranger: Arranger, frame: Frame, keys: Keys, control: Samples, lineup: Lineup, reference_hz: float
+) -> None:
+    """Fill `parts`."""
+    fit(arranger.range, lineup, control[REGISTER] > 0.0)
+    top = _copy_string(arranger, frame, arranger.range.octaves[LEAD])
+    has_layers = lineup.is_named[1] + lineup.is_named[2] > 0
+    if control[SNAP] or control[HARMONY_1] or control[HARMONY_2] or control[KEYBOARD] or has_layers:
         arranger.busy_hops = BUSY_HOPS
     if arranger.busy_hops == 0:
         return
@@ -61,7 +78,7 @@ def arrange(arranger: Arranger, frame: Frame, keys: Keys, control: Samples, octa
     for voice in range(MAX_VOICES):
         arranger.parts[voice].sounds &= not is_bowed
     arranger.string_hops = 0 if is_bowed else STRING_LEADS_HOPS if top != UNHEARD else max(arranger.string_hops - 1, 0)
-    _harmonise(arranger, keys, top if arranger.string_hops else _top_key(arranger, keys), control)
+    _harmonise(arranger, keys, top if arranger.string_hops else _top_key(arranger, keys), control, lineup)
 
 
 @realtime
@@ -120,18 +137,21 @@ def _top_key(arranger: Arranger, keys: Keys) -> int:
 
 
 @realtime
-def _harmonise(arranger: Arranger, keys: Keys, tune: int, control: Samples) -> None:
+def _harmonise(arranger: Arranger, keys: Keys, tune: int, control: Samples, lineup: Lineup) -> None:
+    """A stand with a preset of its own and no interval doubles the tune. The register moves the string alone."""
     before, arranger.tune = arranger.tune, tune
     if tune == UNHEARD:
         for index in range(HARMONY_VOICES):
             arranger.parts[FIRST_HARMONY + index].sounds = False
         return
-    part, scale = arranger.parts[tune], int(control[SCALE])
+    part, scale, gain = arranger.parts[tune], int(control[SCALE]), control[HARMONY_LEVEL]
     is_new, arranger.tune_note = tune != before or part.note != arranger.tune_note, part.note
     if tune < MAX_VOICES:
         degree = arranger.lines[tune].degree
     else:
         degree = nearest_degree(scale, keys.slots[tune - FIRST_KEY].note - Float64(control[KEY]))
     for index in range(HARMONY_VOICES):
-        semitones, gain = interval(scale, degree, int(control[HARMONY_1 + index])), control[HARMONY_LEVEL]
-        harmonise(arranger.harmonies[index], part, is_new, semitones, gain, arranger.parts[FIRST_HARMONY + index])
+        steps, harmony, stand = int(control[HARMONY_1 + index]), arranger.harmonies[index], 1 + index
+        octaves = arranger.range.octaves[stand] - arranger.range.octaves[LEAD] if tune < MAX_VOICES else 0
+        is_on, semitones = steps != 0 or lineup.is_named[stand] > 0, interval(scale, degree, steps) + 12.0 * octaves
+        harmonise(harmony, part, is_new, is_on, semitones, gain, arranger.parts[FIRST_HARMONY + index])

@@ -11,6 +11,7 @@ from rtsynth.kernels.sizes import HOP_RATE_HZ, SMOOTHING_MS
 RETUNE_MS = 15.0  # within a note, a new interval or correction arrives as quickly as a finger would
 RETUNE_STEP = smoothing_step(RETUNE_MS, HOP_RATE_HZ)
 FADED = 1e-4
+_NOTHING = 1e-18  # a glide to unison stops here, short of denormals
 _FADE_STEP = smoothing_step(SMOOTHING_MS, HOP_RATE_HZ)
 
 
@@ -26,13 +27,15 @@ def interval(scale: int, degree: int, steps: int) -> float:
 
 
 @realtime
-def harmonise(harmony: Harmony, tune: Part, is_new: bool, semitones: float, gain: float, part: Part) -> None:
-    """`semitones` of 0 turn the voice off, and it fades at the interval that it had."""
+def harmonise(
+    harmony: Harmony, tune: Part, is_new: bool, is_on: bool, semitones: float, gain: float, part: Part
+) -> None:
+    """A voice that is turned off fades at the interval that it had."""
     if is_new or not part.sounds:
         harmony.notes, harmony.semitones = harmony.notes + 1, semitones
-    elif semitones:
-        harmony.semitones += RETUNE_STEP * (semitones - harmony.semitones)
-    harmony.presence += (1.0 if is_new else _FADE_STEP) * ((1.0 if semitones else 0.0) - harmony.presence)
+    elif is_on:
+        harmony.semitones += RETUNE_STEP * (semitones - harmony.semitones) + _NOTHING
+    harmony.presence += (1.0 if is_new else _FADE_STEP) * ((1.0 if is_on else 0.0) - harmony.presence)
     if harmony.presence < FADED:
         harmony.presence = 0.0
     copy_part(tune, part)

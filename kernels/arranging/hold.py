@@ -40,7 +40,7 @@ def take(hold: Hold, frame: Frame, freeze: bool) -> None:
         hold.held_hops -= 1
         return
     notes = note_count(frame)
-    if freeze and not hold.is_frozen and _is_ripe(hold, notes != hold.notes):
+    if freeze and not hold.is_frozen and is_ripe(hold, notes != hold.notes):
         _catch(hold)
     elif not freeze and hold.is_frozen:
         hold.is_frozen, hold.notes = False, 0
@@ -55,7 +55,8 @@ def take(hold: Hold, frame: Frame, freeze: bool) -> None:
 
 
 @realtime
-def _is_ripe(hold: Hold, is_over: bool) -> bool:
+def is_ripe(hold: Hold, is_over: bool) -> bool:
+    """Whether the note has settled enough to be caught."""
     if is_over or hold.note_hops < 2 * LEVEL_HOPS:
         return is_over and hold.note_hops >= SHORTEST_HOPS
     now = before = 0.0
@@ -74,7 +75,7 @@ def _catch(hold: Hold) -> None:
         hold.centre_hz[voice] = hold.usual_level[voice] = 0.0
         if frame.f0_hz[voice] > 0.0:
             hold.usual_level[voice] = _usual_level(hold, hold.levels[voice])
-            hold.centre_hz[voice] = _centre_hz(hold, hold.pitches_hz[voice])
+            hold.centre_hz[voice] = centre_hz(hold, hold.pitches_hz[voice])
 
 
 @realtime
@@ -89,7 +90,7 @@ def _usual_level(hold: Hold, levels: Samples) -> float:
 
 
 @realtime
-def _centre_hz(hold: Hold, pitches_hz: Samples) -> float:
+def centre_hz(hold: Hold, pitches_hz: Samples) -> float:
     """In the middle of a slide there is no centre, so that is caught where it is."""
     oldest = min(hold.note_hops, KEPT_HOPS - 1)
     for age in range(oldest, -1, -1):

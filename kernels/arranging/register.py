@@ -9,9 +9,9 @@ from __future__ import annotations
 import math
 
 from rtsynth.kernels.base import TINY, realtime
-from rtsynth.kernels.records import Bool, Float64, Int64, Record
-from rtsynth.kernels.sizes import A4_HZ, A4_NOTE, KEPT_PARTIALS, TABLE_LOWEST_NOTE, TABLE_NOTES
-from rtsynth.kernels.synthesis.table import Table
+from rtsynth.kernels.records import Array, Bool, Float64, Int64, Record, sized
+from rtsynth.kernels.sizes import A4_HZ, A4_NOTE, KEPT_PARTIALS, STANDS, TABLE_LOWEST_NOTE, TABLE_NOTES
+from rtsynth.kernels.synthesis.table import Lineup, Table, table_of
 
 SLACK_SEMITONES = 1.3  # a source's range starts this far under its lowest note
 USUAL_SEMITONES = 35  # from there: on a violin, up to the top of fifth position
@@ -23,25 +23,32 @@ _SAME = 1e-5  # well over float32's rounding
 
 class Range(Record):
     lowest_hz: Float64  # of the source
-    low: Int64  # of the playing preset, in MIDI notes
-    high: Int64
+    fitting: Array[Int64] = sized(STANDS)
+    octaves: Array[Int64] = sized(STANDS)  # by which each stand is moved just now
     is_known: Bool
 
 
 @realtime
-def octaves_into_range(kept: Range, table: Table) -> int:
+def fit(kept: Range, lineup: Lineup, is_on: bool) -> None:
+    """Bring `octaves` up to date."""
+    for stand in range(STANDS):
+        if is_on and not kept.is_known:
+            kept.fitting[stand] = _octaves_into_range(kept.lowest_hz, table_of(lineup, stand))
+        kept.octaves[stand] = kept.fitting[stand] if is_on else 0
+    kept.is_known |= is_on
+
+
+@realtime
+def _octaves_into_range(lowest_hz: float, table: Table) -> int:
     """0 for a preset of one row, which has no range."""
-    if not kept.is_known:
-        kept.low, kept.high = measured_range(table)
-        kept.is_known = True
-    low, high = kept.low, kept.high
-    first = A4_NOTE + 12.0 * math.log2(kept.lowest_hz / A4_HZ) + SLACK_SEMITONES
-    best, best_fit = 0, -math.inf
+    low, high = measured_range(table)
+    first = A4_NOTE + 12.0 * math.log2(lowest_hz / A4_HZ) + SLACK_SEMITONES
+    best, best_gain = 0, -math.inf
     for octaves in range(-MOST_OCTAVES, MOST_OCTAVES + 1):
         start = first + 12.0 * octaves
-        fit = min(start + USUAL_SEMITONES, high) - max(start, low) - OCTAVE_COST * abs(octaves)
-        if fit > best_fit:
-            best, best_fit = octaves, fit
+        gain = min(start + USUAL_SEMITONES, high) - max(start, low) - OCTAVE_COST * abs(octaves)
+        if gain > best_gain:
+            best, best_gain = octaves, gain
     return best if high > low else 0
 
 

@@ -5,6 +5,8 @@ Each part plays in a lane. A note that rings on keeps its lane, and the part goe
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from rtsynth.kernels.base import realtime
@@ -18,9 +20,21 @@ from rtsynth.kernels.gesture.envelope import PLUCKING_HOPS, Envelope, Way, way_o
 from rtsynth.kernels.gesture.fingering import Fingering
 from rtsynth.kernels.gesture.room import Room, tail_gain
 from rtsynth.kernels.manner import AS_PLAYED, BLOWN, BOWED, PLUCKED, Manner
-from rtsynth.kernels.parts import BY_TIMING, LANES, PARTS, RESTRUCK, UNHEARD, Part, copy_part
-from rtsynth.kernels.records import Array, Bool, Float64, Int64, Record, Samples, sized
-from rtsynth.kernels.sizes import CROSS_FADE_HOPS, HOP_RATE_HZ, TABLE_LEVELS_DB
+from rtsynth.kernels.parts import (
+    BY_TIMING,
+    FIRST_HARMONY,
+    LANES,
+    LEAD,
+    PARTS,
+    RESTRUCK,
+    STAND_OF_LANE,
+    UNHEARD,
+    Part,
+    copy_part,
+)
+from rtsynth.kernels.records import Array, Bool, Float64, Int64, Record, Samples, UInt8, sized
+from rtsynth.kernels.sizes import CROSS_FADE_HOPS, HOP_RATE_HZ, STANDS, TABLE_LEVELS_DB
+from rtsynth.kernels.synthesis.table import Lineup, table_of
 
 DOUBT_DB = 26.0  # a pitch that the judge doubts is this much softer
 MOST_EVENING_DB = 30.0  # more would lift a string's last ring to the level of a note
@@ -50,8 +64,9 @@ class Gesture(Record):
     spares: Array[Int64] = sized(LANES - PARTS)
     room: Room
     scratch: Float64  # the gain of the noise that speaks for a stroke with no pitch
-    kind: Int64  # of the last hop's way
-    fade_hops: Int64
+    kinds: Array[Int64] = sized(STANDS)  # of the last hop's ways
+    fade_hops: Array[Int64] = sized(STANDS)
+    is_ringing: Array[UInt8] = sized(STANDS)
 
 
 def prepare(gesture: Gesture) -> None:
@@ -69,23 +84,32 @@ def start_pitched(frame: Frame, manner: Manner, control: Samples) -> None:
 
 
 @realtime
-def articulate(gesture: Gesture, parts: Array[Part], frame: Frame, manner: Manner, control: Samples) -> None:
+def articulate(gesture: Gesture, parts: Array[Part], frame: Frame, lineup: Lineup, control: Samples) -> None:
     """Fill `lanes` and `scratch`."""
-    way = way_of(manner, control)
     room.listen(gesture.room, frame)
-    _change_way(gesture, way)
-    tail = tail_gain(gesture.room, way.evenness)
-    gesture.scratch = 1.0 + way.share * (manner.scratch * tail - 1.0)
-    gesture.scratch *= 1.0 - between(control[ATTACK_MS], 0.0, SILENCING_ATTACK_MS)
+    for stand in range(STANDS):
+        if stand == LEAD or gesture.is_ringing[stand] or parts[FIRST_HARMONY + stand - 1].sounds:
+            _speak(gesture, stand, parts, frame, table_of(lineup, stand).manner, control)
+
+
+@realtime
+def _speak(gesture: Gesture, stand: int, parts: Array[Part], frame: Frame, manner: Manner, control: Samples) -> None:
+    way, gesture.is_ringing[stand] = way_of(manner, control), False
+    _change_way(gesture, stand, way)
+    if stand == LEAD:
+        gesture.scratch = 1.0 + way.share * (manner.scratch * tail_gain(gesture.room, way.evenness) - 1.0)
+        gesture.scratch *= 1.0 - between(control[ATTACK_MS], 0.0, SILENCING_ATTACK_MS)
     for index in range(PARTS):
         part, playing = parts[index], gesture.playing[index]
-        if part.sounds:
-            _play(gesture, playing, part, frame, manner, way, control[GLIDE_MS] == 0.0)
-        else:
-            _ring(gesture, playing.lane, manner, way)
-        playing.sounded = part.sounds
-    for index in range(LANES - PARTS):
-        _ring(gesture, gesture.spares[index], manner, way)
+        if STAND_OF_LANE[index] == stand:
+            if part.sounds:
+                _play(gesture, playing, part, frame, manner, way, control[GLIDE_MS] == 0.0)
+            elif gesture.lanes[playing.lane].sounds:
+                _ring(gesture, playing.lane, manner, way)
+            playing.sounded = part.sounds
+    for spare in gesture.spares:
+        if gesture.lanes[spare].sounds and STAND_OF_LANE[spare] == stand:
+            _ring(gesture, spare, manner, way)
 
 
 @realtime
@@ -96,12 +120,14 @@ def damp(gesture: Gesture) -> None:
 
 
 @realtime
-def _change_way(gesture: Gesture, way: Way) -> None:
+def _change_way(gesture: Gesture, stand: int, way: Way) -> None:
     """From a pluck that has died to a wind at full level, say, a note fades as its timbre does."""
-    gesture.fade_hops = max(gesture.fade_hops - 1, 0)
-    if way.kind != gesture.kind:
-        gesture.kind, gesture.fade_hops = way.kind, CROSS_FADE_HOPS
-        for lane in range(LANES):
+    gesture.fade_hops[stand] = max(gesture.fade_hops[stand] - 1, 0)
+    if way.kind == gesture.kinds[stand]:
+        return
+    gesture.kinds[stand], gesture.fade_hops[stand] = way.kind, CROSS_FADE_HOPS
+    for lane in range(LANES):
+        if STAND_OF_LANE[lane] == stand:
             gesture.old_levels[lane] = gesture.lanes[lane].level if gesture.lanes[lane].sounds else 0.0
             gesture.envelopes[lane].hops = 0 if way.kind == PLUCKED else gesture.envelopes[lane].hops
 
@@ -188,11 +214,12 @@ def _strike(gesture: Gesture, playing: Playing, level: float, manner: Manner, wa
 
 @realtime
 def _change_lane(gesture: Gesture, playing: Playing) -> None:
-    """For the quietest spare."""
-    best = 0
+    """For the quietest spare of its stand."""
+    best, least = 0, math.inf
     for index in range(LANES - PARTS):
-        if gesture.envelopes[gesture.spares[index]].level < gesture.envelopes[gesture.spares[best]].level:
-            best = index
+        spare = gesture.spares[index]
+        if STAND_OF_LANE[spare] == STAND_OF_LANE[playing.lane] and gesture.envelopes[spare].level < least:
+            best, least = index, gesture.envelopes[spare].level
     playing.lane, gesture.spares[best] = gesture.spares[best], playing.lane
     gesture.envelopes[playing.lane].level = 0.0
     gesture.lanes[playing.lane].note += 1
@@ -201,17 +228,17 @@ def _change_lane(gesture: Gesture, playing: Playing) -> None:
 @realtime
 def _ring(gesture: Gesture, index: int, manner: Manner, way: Way) -> None:
     shape, lane = gesture.envelopes[index], gesture.lanes[index]
-    if lane.sounds:
-        lane.pitch = envelope.settled(shape, lane.pitch)
-        envelope.follow(shape, 0.0, lane.pitch, manner, way)
-        lane.sounds, lane.heard = shape.level > 0.0, UNHEARD
-        _write_level(gesture, index, way)
+    lane.pitch = envelope.settled(shape, lane.pitch)
+    envelope.follow(shape, 0.0, lane.pitch, manner, way)
+    lane.sounds, lane.heard = shape.level > 0.0, UNHEARD
+    _write_level(gesture, index, way)
 
 
 @realtime
 def _write_level(gesture: Gesture, index: int, way: Way) -> None:
     shape, lane, old_level = gesture.envelopes[index], gesture.lanes[index], gesture.old_levels[index]
-    fade = gesture.fade_hops / CROSS_FADE_HOPS if old_level else 0.0
+    stand = STAND_OF_LANE[index]
+    fade, gesture.is_ringing[stand] = gesture.fade_hops[stand] / CROSS_FADE_HOPS if old_level else 0.0, True
     lane.level = shape.level + fade * (old_level - shape.level)
     if way.kind == PLUCKED:
         lane.effort, lane.damped = shape.strength, way.share * shape.damped

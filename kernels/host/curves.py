@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from rtsynth.kernels.base import exact
-from rtsynth.kernels.controls import CENTRED, CENTRED_FADER, FADER, OFF_DB, SPAN, SQUARED, SWITCH, Control
+from rtsynth.kernels.controls import CENTRED, CENTRED_FADER, FADER, OCTAVES, OFF_DB, SPAN, SQUARED, SWITCH, Control
 from rtsynth.kernels.notes.protocol import BEND_TOP, NEUTRAL, TOP
 from rtsynth.kernels.records import Bool, Float64, Int64, Record
 
@@ -60,6 +60,8 @@ def _spanned(travel: Travel, position: float) -> float:
 def _on_curve(travel: Travel, position: float) -> float:
     if travel.curve == SQUARED:  # gives the small values, where the ear is keenest, most of the travel
         return travel.first + (travel.last - travel.first) * (position / TOP) ** 2
+    if travel.curve == OCTAVES:  # and its very end, which may turn a filter off
+        return travel.first * (travel.last / travel.first) ** (position / TOP) if position < TOP else travel.last
     if travel.curve == CENTRED:
         return centred(travel, position, TOP)
     if travel.curve == SWITCH:

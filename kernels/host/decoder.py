@@ -9,8 +9,18 @@ import numpy as np
 
 from rtsynth.kernels import controls
 from rtsynth.kernels.base import entry, realtime
-from rtsynth.kernels.controls import CONTROLS, FREEZE, KEYBOARD_OFF, KEYBOARD_PLAY, PERFORMANCE_CONTROLS, SLOTS
+from rtsynth.kernels.controls import (
+    CONTROLS,
+    FREEZE,
+    HOLD,
+    KEYBOARD_OFF,
+    KEYBOARD_PLAY,
+    PERFORMANCE_CONTROLS,
+    SLOTS,
+    SWITCHES,
+)
 from rtsynth.kernels.host.curves import NO_CC, Travel, centred, travel_of, value_at
+from rtsynth.kernels.host.switches import Foot, Switch, is_for, is_press
 from rtsynth.kernels.lockfree.atomics import record_at
 from rtsynth.kernels.notes.protocol import (
     BEND,
@@ -33,7 +43,7 @@ from rtsynth.kernels.records import Array, Bool, Float64, Int64, Record, UInt8, 
 
 NONE = -1
 WHEEL = controls.BEND
-CONTROL_COUNT = len(CONTROLS)
+CONTROL_COUNT, SWITCH_COUNT = len(CONTROLS), len(SWITCHES)
 _STANDARD = np.array([travel_of(control, control.cc, None, False) for control in CONTROLS.values()], Travel)
 _RESET = np.array([SLOTS[name] for name in PERFORMANCE_CONTROLS])
 _kind_of = realtime(kind_of)
@@ -44,6 +54,7 @@ class ControllerMap(Record):
 
     travels: Array[Travel] = sized(CONTROL_COUNT)  # by slot...
     has_travels: Bool  # ...in place of the standard ones
+    switches: Array[Switch] = sized(SWITCH_COUNT)
     channel: Int64  # counted from 1, or 0 for all. A zone is heard with its manager's
     notes_off_silences: Bool  # as a panic button. A DAW sends it at a loop's end, where a bowed string must sound on
 
@@ -57,6 +68,7 @@ class Move(Record):
 class Answer(Record):
     move_count: Int64
     program: Int64  # from 0, or NONE
+    switch: Int64  # that was pressed, or NONE
     manager: Int64  # of the channel's zone, or NONE
     is_obeyed: Bool  # it is for the controls, so a later one of its kind makes it needless
     ends_keys: Bool
@@ -69,6 +81,8 @@ class Decoder(Record):
     moves: Array[Move] = sized(CONTROL_COUNT)
     map: ControllerMap
     zones: Zones
+    feet: Array[Foot] = sized(SWITCH_COUNT)
+    now_s: Float64  # a host that gives switches keeps this up
     high_bytes: Array[Int64] = sized(TOP + 1)  # each controller's last position, plus 1
     is_held: Array[UInt8] = sized(CONTROL_COUNT)  # off its rest, so it must be let go when the keys take it over
 
@@ -83,10 +97,12 @@ def decode_at(address: int, status: int, first: int, second: int, length: int, k
 def decode(decoder: Decoder, status: int, first: int, second: int, length: int, keyboard: int) -> None:
     """Fill `answer` and `moves`, given the `keyboard` control. A malformed message asks for nothing."""
     answer, kind, channel = decoder.answer, _kind_of(status, first, second, length), status & CHANNEL_MASK
-    answer.move_count, answer.program, answer.manager = 0, NONE, NONE
+    answer.move_count, answer.program, answer.switch, answer.manager = 0, NONE, NONE, NONE
     answer.is_obeyed = answer.ends_keys = answer.silences = answer.is_for_keys = False
     is_on_channel = decoder.map.channel == 0 or decoder.map.channel == channel + 1
     if kind == NO_KIND or not (is_on_channel or decoder.map.channel == manager_of(decoder.zones, channel) + 1):
+        return
+    if is_on_channel and _is_for_a_switch(decoder, kind, first, second):
         return
     if kind == CONTROL:
         hear(decoder.zones, channel, first, second)
@@ -98,6 +114,17 @@ def decode(decoder: Decoder, status: int, first: int, second: int, length: int, 
         return
     if is_on_channel:
         _obey(decoder, kind, first, second)
+
+
+@realtime
+def _is_for_a_switch(decoder: Decoder, kind: int, number: int, position: int) -> bool:
+    for index in range(SWITCH_COUNT):
+        switch = decoder.map.switches[index]
+        if is_for(switch, kind, number):
+            if is_press(switch, decoder.feet[index], kind, position, decoder.now_s):
+                decoder.answer.switch = index
+            return True
+    return False
 
 
 @realtime
@@ -125,6 +152,8 @@ def _obey(decoder: Decoder, kind: int, first: int, second: int) -> None:
     elif kind == CONTROL and first in SILENCE_CCS:
         answer.ends_keys, answer.silences = True, first == SOUND_OFF_CC or decoder.map.notes_off_silences
         _move(decoder, FREEZE, 0.0, False)
+        if answer.silences:
+            _move(decoder, HOLD, 0.0, False)
     elif kind == CONTROL:
         _turn(decoder, first, second)
 

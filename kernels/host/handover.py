@@ -50,7 +50,7 @@ def may_analyse(handover: Handover, analysis: Analysis, frame: Frame, hold: Hold
         store_release(handover.stage, LENT)
     elif stage == RETURNED:
         copy_frame(handover.no_frame, frame)
-        register.lowest_hz = analysis.lowest_hz
+        register.lowest_hz, register.is_known = analysis.lowest_hz, False
         hold.held_hops, handover.is_finding = HOLD_HOPS if note_count(hold.frame) else 0, True
         store_release(handover.stage, IN_USE)
     elif handover.is_finding and note_count(frame):

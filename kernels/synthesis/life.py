@@ -72,7 +72,7 @@ def enliven(life: Life, table: Table, f0_hz: float, amplitudes: Samples) -> floa
     """
     life.hops += 1
     life.entry_noise = life.entry_noise * life.entry_kept if life.entry_noise > _TRACE else 0.0
-    _stir(life, DRIFT, table.drift_step, 2.0 / math.sqrt(table.drift_step), _SMOOTHING_STEP)
+    stir(life, table.drift_step)
     _swell(life, table, f0_hz, amplitudes)
     swollen = energy(amplitudes)
     kept, step = Float32(life.entry_kept), _CHANGE_STEP if life.hops > 1 else Float32(1.0)
@@ -80,11 +80,32 @@ def enliven(life: Life, table: Table, f0_hz: float, amplitudes: Samples) -> floa
         life.drift[k] += step * (table.drift[k] + _TRACE - life.drift[k])
         life.shimmer[k] += step * (table.shimmer[k] + _TRACE - life.shimmer[k])
         life.entry[k] = kept * life.entry[k] + _TRACE
-        life.usual_drift[k] += table.drift_step * (life.smooth[DRIFT, k] - life.usual_drift[k])
+    drift(life, amplitudes)
+    return swollen
+
+
+@realtime
+def branch(life: Life, other: Life) -> None:
+    """Give `other` the same depths of drift and shimmer, and a course of its own."""
+    for k in range(MAX_PARTIALS):
+        other.drift[k], other.shimmer[k] = life.drift[k], life.shimmer[k]
+        for kind in (DRIFT, REAL, IMAGINARY):
+            other.seeds[kind, k] = life.seeds[kind, MAX_PARTIALS - 1 - k]
+
+
+@realtime
+def stir(life: Life, drift_step: float) -> None:
+    """Move the drift on by a hop."""
+    _stir(life, DRIFT, drift_step, 2.0 / math.sqrt(drift_step), _SMOOTHING_STEP)
+    for k in range(MAX_PARTIALS):
+        life.usual_drift[k] += Float32(drift_step) * (life.smooth[DRIFT, k] - life.usual_drift[k])
+
+
+@realtime
+def drift(life: Life, amplitudes: Samples) -> None:
     for k in range(amplitudes.size):
         away = life.smooth[DRIFT, k] - life.usual_drift[k]
         amplitudes[k] *= exponential(life.entry[k] + life.drift[k] * (away - life.drift[k]))
-    return swollen
 
 
 @realtime

@@ -9,25 +9,28 @@ import math
 
 import numpy as np
 
-from rtsynth.kernels.base import realtime
+from rtsynth.kernels.base import realtime, smoothing_step
+from rtsynth.kernels.controls import USUAL_ROOM_S
 from rtsynth.kernels.dsp.comb import Comb, Gains, comb
-from rtsynth.kernels.dsp.vectors import clear, copy, ramp
-from rtsynth.kernels.records import Array, Float32, Int64, Record, Samples, sized
-from rtsynth.kernels.sizes import MAX_HOP
+from rtsynth.kernels.dsp.vectors import copy, ramp
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
+from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_HOP
+from rtsynth.kernels.synthesis.bus import Bus
 
 # No common measure, so the echoes never line up. The first reflection comes as from a wall two metres away.
 DELAYS_MS = (11.3, 14.9, 18.7, 22.3, 26.9, 30.7, 35.3, 39.7, 44.9, 49.3, 54.7, 59.9, 65.9, 71.3, 77.3, 83.9)
 SCATTER_MS = (1.9, 3.1, 4.7)  # all-pass filters that turn each echo into a cluster
 SCATTER = 0.6
-DECAY_S = 1.5  # to fall by 60 dB
-TREBLE_DECAY_S, TREBLE_HZ = 0.45, 10_000.0  # air and walls take the treble first
+TREBLE_DECAY_S, TREBLE_HZ = 0.45, 10_000.0  # in the usual room: air and walls take the treble first
+RESIZING_MS = 60.0
 WIDTH = 0.8  # the side against the middle: the two ears then agree about as much as in a good hall
 _LINES = len(DELAYS_MS)
 _LENGTH = 16384 + 80  # holds the longest delay at the highest rate, and keeps the lines off the same cache sets
 _MOST_SPACING = 10
 _MIDDLE, _SIDE = 1, 2  # two of the matrix's outputs, which share nothing
 _SIGNS = np.array([1, 1, 1, -1, 1, 1, 1, -1, 1, 1, 1, -1, -1, -1, -1, 1], Float32)  # reach every output equally
-_RETURN = math.sqrt(6 * math.log(10) * sum(DELAYS_MS) / 1000 / DECAY_S)  # at full send, as loud as the direct sound
+_RETURN = math.sqrt(6 * math.log(10) * sum(DELAYS_MS) / 1000 / USUAL_ROOM_S)  # at full send, as loud as the voice
+_RESIZING_STEP, _RESIZED_S = smoothing_step(RESIZING_MS, HOP_RATE_HZ), 1e-3
 _TRACE = Float32(1e-15)  # keeps the tail out of denormals
 
 
@@ -46,27 +49,45 @@ class Reverb(Record):
     feedback: Float32
     position: Int64
     ringing: Int64  # samples until the tail is inaudible and the work can stop
-    tail: Int64
+    decay_s: Float64  # to fall by 60 dB
+    rate_hz: Float64
 
 
 def prepare(reverb: Reverb, rate_hz: float) -> None:
     delays_s = np.array(DELAYS_MS) / 1000
-    bass, treble = (10 ** (-3 * delays_s / decay_s) / math.sqrt(_LINES) for decay_s in (DECAY_S, TREBLE_DECAY_S))
-    reverb.taps[:] = np.column_stack([bass - treble, bass + treble]) / 2
     reverb.delay[:], reverb.spacing = np.round(delays_s * rate_hz), max(round(rate_hz / TREBLE_HZ / 2), 1)
     reverb.scatterers["delay"] = [round(ms * rate_hz / 1000) for ms in SCATTER_MS]
     reverb.scatter.now, reverb.scatter.late, reverb.scatter.back = -SCATTER, 1.0, SCATTER
-    reverb.tail = round(2 * DECAY_S * rate_hz)
+    reverb.rate_hz = rate_hz
 
 
 @realtime
-def reverberate(reverb: Reverb, send: float, feedback: float, hop: Samples, side: Samples) -> None:
-    """Add the room's middle to `hop`, and fill `side`. A `feedback` of 0 empties it within its longest delay."""
-    reverb.ringing = reverb.tail if send > 0.0 else max(reverb.ringing - hop.size, 0)
+def resize(reverb: Reverb, decay_s: float) -> None:
+    """Move on by a hop toward this time; at once, in an empty room."""
+    gap_s = decay_s - reverb.decay_s
+    if gap_s:
+        is_far = reverb.ringing and reverb.decay_s and abs(gap_s) > _RESIZED_S
+        reverb.decay_s = reverb.decay_s + _RESIZING_STEP * gap_s if is_far else decay_s
+        treble_s = TREBLE_DECAY_S * math.sqrt(reverb.decay_s / USUAL_ROOM_S)
+        for line in range(_LINES):
+            bass, treble = _loss(DELAYS_MS[line], reverb.decay_s), _loss(DELAYS_MS[line], treble_s)
+            reverb.taps[line, 0], reverb.taps[line, 1] = (bass - treble) / 2, (bass + treble) / 2
+
+
+@realtime
+def _loss(delay_ms: float, decay_s: float) -> float:
+    return math.exp(-math.log(1000.0) * delay_ms / 1000.0 / decay_s) / math.sqrt(_LINES)
+
+
+@realtime
+def reverberate(reverb: Reverb, send: float, feedback: float, hop: Samples, bus: Bus) -> None:
+    """Take in `hop`, and fill `bus`. A `feedback` of 0 empties the room within its longest delay."""
+    reverb.ringing = round(2.0 * reverb.decay_s * reverb.rate_hz) if send > 0.0 else max(reverb.ringing - hop.size, 0)
+    send *= math.sqrt(USUAL_ROOM_S / reverb.decay_s) if send > 0.0 else 0.0  # a longer room is no louder
     old_send, old_feedback = reverb.send, reverb.feedback
     reverb.send, reverb.feedback = send, feedback
-    if reverb.ringing == 0:
-        clear(side)
+    bus.sounds = reverb.ringing > 0
+    if not bus.sounds:
         return
     entering = reverb.entering[: hop.size]
     copy(hop, entering)
@@ -78,8 +99,8 @@ def reverberate(reverb: Reverb, send: float, feedback: float, hop: Samples, side
         _read(reverb, line, reverb.echoes[line][: hop.size])
     _mingle(reverb.echoes[:], hop.size)
     for n in range(hop.size):
-        hop[n] += Float32(_RETURN) * reverb.echoes[_MIDDLE, n]
-        side[n] = Float32(WIDTH * _RETURN) * reverb.echoes[_SIDE, n]
+        bus.middle[n] = Float32(_RETURN) * reverb.echoes[_MIDDLE, n]
+        bus.side[n] = Float32(WIDTH * _RETURN) * reverb.echoes[_SIDE, n]
     for line in range(_LINES):
         ramp(reverb.echoes[line][: hop.size], old_feedback, feedback)
         _write(reverb, line, entering)

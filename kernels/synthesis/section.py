@@ -26,6 +26,7 @@ RATES = np.array([1.0, 0.91, 1.08, 0.96, 1.13, 0.86])  # of vibrato, against the
 RATE_SPREAD = 0.06  # ...and the RMS of its wandering
 DRIFT_OCTAVES, DRIFT_MS = 6 / 1200, 350.0  # RMS; a good section's unison spreads by 5 to 15 cents
 FLUTTER_OCTAVES, FLUTTER_MS = 4 / 1200, 40.0
+DOUBLING_OCTAVES = 3 / 1200  # RMS
 HABIT_MS = 500.0  # how slowly lateness and the vibrato's rate wander
 DEPTH_MS, DEEPEST_OCTAVES = 150.0, 50 / 1200  # of the vibrato that the others copy, which a slide must not swell
 JOIN_MS = 30.0
@@ -125,6 +126,12 @@ def stray(section: Section, player: int, lane: int, intonation: Intonation, cont
     drift = DRIFT_OCTAVES * _wander(section, hand.drift, _DRIFT_STEP)
     flutter = FLUTTER_OCTAVES * _wander(section, hand.flutter, _FLUTTER_STEP)
     return drift + flutter + math.sqrt(copied**2 + added**2) * math.sin(math.tau * hand.turns)
+
+
+@realtime
+def apart(section: Section, lane: int) -> float:
+    """The first player's drift on a line that doubles the lead. In exact unison, the two would be one tone."""
+    return DOUBLING_OCTAVES * _wander(section, section.hands[lane].drift, _DRIFT_STEP)
 
 
 @realtime

@@ -7,7 +7,7 @@ import math
 from rtsynth.kernels.base import realtime
 from rtsynth.kernels.controls import (
     BEND,
-    NOISE,
+    HARMONY_1,
     PLAYERS,
     TRANSPOSE,
     TUNING,
@@ -15,44 +15,38 @@ from rtsynth.kernels.controls import (
     VIBRATO_RATE_HZ,
     VIBRATO_SCALE,
 )
-from rtsynth.kernels.dsp.vectors import add, clear, ramp
 from rtsynth.kernels.frame import Frame
-from rtsynth.kernels.parts import LANES, UNHEARD, Part, copy_part
+from rtsynth.kernels.parts import LANES, LEAD, STAND_OF_LANE, UNHEARD, Part, copy_part
 from rtsynth.kernels.records import Array, Bool, Float32, Float64, Int64, Record, Samples, sized
-from rtsynth.kernels.sizes import CROSS_FADE_HOPS, HOP_RATE_HZ, MAX_HOP, MAX_PARTIALS, MAX_PLAYERS, TRACKED_PARTIALS
-from rtsynth.kernels.synthesis import bank, body, section, timbre, voice
+from rtsynth.kernels.sizes import CROSS_FADE_HOPS, HOP_RATE_HZ, MAX_PARTIALS, MAX_PLAYERS, STANDS, TRACKED_PARTIALS
+from rtsynth.kernels.synthesis import bank, section, stand, timbre, voice
 from rtsynth.kernels.synthesis.bank import Bank, render
-from rtsynth.kernels.synthesis.body import Body, resound
-from rtsynth.kernels.synthesis.noise import Noise, add_noise
-from rtsynth.kernels.synthesis.section import Player, Section, remembered, seat, stray
-from rtsynth.kernels.synthesis.table import Table
+from rtsynth.kernels.synthesis.bus import Bus
+from rtsynth.kernels.synthesis.section import Section, apart, remembered, seat, stray
+from rtsynth.kernels.synthesis.stand import Stand
+from rtsynth.kernels.synthesis.table import Lineup, Table, table_of
 from rtsynth.kernels.synthesis.timbre import Tone
 from rtsynth.kernels.synthesis.voice import Voice, follow_level, follow_note, follow_vibrato, is_audible, is_idle
 
 
 class Synth(Record):
     bank: Bank
-    noise: Noise
-    body: Body
+    stands: Array[Stand] = sized(STANDS)
     real: Array[Float32] = sized(MAX_PARTIALS)
     imaginary: Array[Float32] = sized(MAX_PARTIALS)
-    hiss: Array[Float32] = sized(MAX_HOP)
-    desk: Array[Float32] = sized(MAX_HOP)  # one player of a section
-    side: Array[Float32] = sized(MAX_HOP)  # the section's
     no_partials: Array[Float32] = sized(TRACKED_PARTIALS)
     fade_hops: Int64
     vibrato_turns: Float64
-    noise_power: Float64  # these three gather over the voices, each hop
-    is_legato: Bool
-    sounds: Bool
+    is_legato: Bool  # gathers over the voices, each hop
     section: Section
     voices: Array[Voice] = sized(MAX_PLAYERS * LANES)  # by player, then lane
 
 
 def prepare(synth: Synth, rate_hz: float, hop_samples: int) -> None:
-    body.prepare(synth.body, rate_hz)
     bank.prepare(synth.bank, rate_hz, hop_samples)
     section.prepare(synth.section)
+    for number, each_stand in enumerate(synth.stands):
+        stand.prepare(each_stand, number, rate_hz, hop_samples)
     for index, (each, seed) in enumerate(zip(synth.voices, section.voice_numbers().tolist(), strict=True)):
         voice.prepare(each, seed, index // LANES)
 
@@ -67,62 +61,60 @@ def change_preset(synth: Synth) -> None:
 
 @realtime
 def synthesise(
-    synth: Synth, lanes: Array[Part], frame: Frame, scratch: float, table: Table, control: Samples, out: Samples
-) -> int:
-    """`scratch` is the gain of the frame's stroke. Returns how many samples of `synth.side` it has filled."""
-    synth.fade_hops = max(synth.fade_hops - 1, 0)
+    synth: Synth, lanes: Array[Part], frame: Frame, scratch: float, lineup: Lineup, control: Samples, buses: Array[Bus]
+) -> None:
+    """Put each stand's hop on its bus. `scratch` is the gain of the frame's stroke."""
+    synth.fade_hops, synth.is_legato = max(synth.fade_hops - 1, 0), False
     synth.vibrato_turns = (synth.vibrato_turns + control[VIBRATO_RATE_HZ] / HOP_RATE_HZ) % 1.0
-    synth.noise_power, synth.is_legato, synth.sounds = 0.0, False, False
-    seat(synth.section, int(control[PLAYERS]), synth.body.tail_hops == 0)
-    side = synth.side[: out.size if synth.section.size > 1 else 0]
-    clear(out)
-    clear(side)
-    for index in range(LANES if side.size else 0):
+    tail_hops = 0
+    for number in range(STANDS):
+        tail_hops += synth.stands[number].body.tail_hops
+    seat(synth.section, int(control[PLAYERS]), tail_hops == 0)
+    for index in range(LANES if synth.section.size > 1 else 0):
         copy_part(lanes[index], remembered(synth.section, index, Int64(0)))
     for player in range(synth.section.size):
-        desk = synth.desk[: out.size] if side.size else out
-        clear(desk)
-        _play_lanes(synth, player, lanes, frame, table, control, desk)
-        if side.size:
-            _place(synth.section.players[player], desk, out, side)
-    hiss, stroke = synth.hiss[: out.size], scratch * _stroke_noise(table, frame.stroke, synth.is_legato)
-    clear(hiss)
-    add_noise(synth.noise, table.noise_taps[:], control[NOISE] * math.sqrt(synth.noise_power + stroke**2), hiss)
-    resound(synth.body, table, synth.sounds or synth.noise.level > 0.0, out, side, hiss)
-    return side.size
+        _play_lanes(synth, player, lanes, frame, lineup, control)
+        for number in range(STANDS):
+            stand.place(synth.stands[number], synth.section.players[player], buses[number])
+    stroke = scratch * _stroke_noise(lineup.tables[LEAD], frame.stroke, synth.is_legato)
+    synth.stands[LEAD].noise_power += stroke**2
+    for number in range(STANDS):
+        stand.finish(synth.stands[number], table_of(lineup, number), synth.section.size > 1, control, buses[number])
 
 
 @realtime
-def _play_lanes(
-    synth: Synth, player: int, lanes: Array[Part], frame: Frame, table: Table, control: Samples, out: Samples
-) -> None:
+def _play_lanes(synth: Synth, player: int, lanes: Array[Part], frame: Frame, lineup: Lineup, control: Samples) -> None:
+    """Stands that have the lead's preset share its noise too."""
     seated = synth.section.players[player]
     is_there = player == 0 or (seated.presence > 0.0 and seated.late_hops < synth.section.hops)
     for index in range(LANES):
-        each = synth.voices[player * LANES + index]
+        each, number = synth.voices[player * LANES + index], STAND_OF_LANE[index]
         part = remembered(synth.section, index, seated.late_hops) if player else lanes[index]
         sounds = part.sounds and is_there
-        if sounds or not is_idle(each):
-            if _follow(synth, player, index, part, sounds, table, control):
-                timbre.listen(
-                    each.timbre, synth.no_partials[:] if part.heard == UNHEARD else frame.partials[part.heard]
-                )
-            synth.is_legato |= each.legato_hops > 0
+        if not sounds and is_idle(each):
+            continue
+        if _follow(synth, player, index, part, sounds, lineup, control):
+            timbre.listen(each.timbre, synth.no_partials[:] if part.heard == UNHEARD else frame.partials[part.heard])
+        synth.is_legato |= each.legato_hops > 0
         if each.level or each.oscillators.sounding:
-            _play(synth, each, part, table, control, out)
-            synth.noise_power += (seated.gain * each.level) ** 2 * each.timbre.noise_share
-            synth.sounds = True
+            own, noisy = synth.stands[number], synth.stands[number if lineup.is_named[number] else LEAD]
+            stand.clear_desk(own)
+            _play(synth, each, part, table_of(lineup, number), control, own.desk[: own.hop_samples])
+            noisy.noise_power += (seated.gain * each.level) ** 2 * each.timbre.noise_share
+            noisy.level = max(noisy.level, each.level)
 
 
 @realtime
-def _follow(synth: Synth, player: int, index: int, part: Part, sounds: bool, table: Table, control: Samples) -> bool:
+def _follow(synth: Synth, player: int, index: int, part: Part, sounds: bool, lineup: Lineup, control: Samples) -> bool:
     """Whether it sounds: a part that the arranger has added is silent outside the audible range."""
-    each = synth.voices[player * LANES + index]
+    each, number = synth.voices[player * LANES + index], STAND_OF_LANE[index]
     if player:
         away, vibrato_scale = stray(synth.section, player, index, each.intonation, control), 0.0
     else:
         away, vibrato_scale = control[VIBRATO_DEPTH] * math.sin(math.tau * synth.vibrato_turns), control[VIBRATO_SCALE]
-    shift = away + control[BEND] + control[TRANSPOSE] + control[TUNING]
+        if number != LEAD and lineup.is_named[number] and not control[HARMONY_1 + number - 1]:
+            away += apart(synth.section, index)
+    shift, table = away + control[BEND] + control[TRANSPOSE] + control[TUNING], table_of(lineup, number)
     sounds = sounds and (not part.is_added or is_audible(part.pitch + shift - away, synth.bank.top_hz))
     follow_level(each, part.level, sounds)
     if sounds:
@@ -137,16 +129,8 @@ def _play(synth: Synth, each: Voice, part: Part, table: Table, control: Samples,
     tone = Tone(each.f0_hz, level, part.effort or level, part.damped, fade, synth.bank.top_hz)
     count = timbre.sound(each.timbre, table, tone, control, synth.real[:], synth.imaginary[:])
     leaps, each.note = part.note != each.note, part.note
+    voice.follow_usual_rms(each, leaps)
     render(synth.bank, each.oscillators, each.f0_hz, synth.real[:count], synth.imaginary[:count], leaps, out)
-
-
-@realtime
-def _place(player: Player, desk: Samples, middle: Samples, side: Samples) -> None:
-    """By level alone, so that the mono sum has no comb."""
-    ramp(desk, player.old_gain, player.gain)
-    add(desk, middle)
-    ramp(desk, player.old_side, player.side)
-    add(desk, side)
 
 
 @realtime

@@ -12,7 +12,7 @@ from rtsynth.kernels.base import TINY, realtime
 from rtsynth.kernels.dsp.comb import Gains
 from rtsynth.kernels.dsp.powers import gain_of
 from rtsynth.kernels.manner import Manner
-from rtsynth.kernels.records import Array, Bool, Float32, Int64, Record, Samples, sized
+from rtsynth.kernels.records import Array, Bool, Float32, Int64, Record, Samples, UInt8, sized
 from rtsynth.kernels.sizes import (
     A4_HZ,
     A4_NOTE,
@@ -24,6 +24,7 @@ from rtsynth.kernels.sizes import (
     RESONANCE_DELAYS_MS,
     RING_DELAYS_MS,
     RIPPLE_STEPS,
+    STANDS,
     TABLE_LEVELS_DB,
     TABLE_LOWEST_NOTE,
     TABLE_NOTES,
@@ -66,6 +67,19 @@ class Table(Record):
     # How much more each partial of a pluck decays than the fundamental, as a share.
     damping: Array[Float32] = sized(MAX_PARTIALS)
     noise_db: Array[Array[Float32]] = sized(_LAYERS, TABLE_NOTES)  # added to `noise_sustain`, by level and note
+
+
+class Lineup(Record):
+    """The presets that play. A harmony's stand that is not named has the lead's."""
+
+    tables: Array[Table] = sized(STANDS)
+    is_named: Array[UInt8] = sized(STANDS)
+    serial: Int64  # by which its host knows it
+
+
+@realtime
+def table_of(lineup: Lineup, stand: int) -> Table:
+    return lineup.tables[stand if lineup.is_named[stand] else 0]
 
 
 @realtime

@@ -1,6 +1,7 @@
 """The model of timbre: a voice's partials and noise, from the preset's table, the bow and the controls.
 
 The rest of the synthesiser knows it by `begin`, `listen`, `sound` and `start_cross_fade`, and by its `noise_share`.
+A drone knows it by `rms`, `keep` and `sound_kept`.
 """
 
 from __future__ import annotations
@@ -13,10 +14,10 @@ import numpy as np
 from rtsynth.kernels.base import TINY, realtime, smoothing_step
 from rtsynth.kernels.controls import ARTICULATION, BRIGHTNESS, FIRST_PARTIAL, MORPH, NOISE, ODD_EVEN
 from rtsynth.kernels.dsp.powers import decibels, exp2, gain_of
-from rtsynth.kernels.dsp.vectors import clear, copy, energy, exponential
-from rtsynth.kernels.records import Array, Float32, Float64, Record, Samples, sized
+from rtsynth.kernels.dsp.vectors import clear, copy, energy, exponential, ramp
+from rtsynth.kernels.records import Array, Float32, Float64, Int64, Record, Samples, sized
 from rtsynth.kernels.sizes import HOP_RATE_HZ, MAX_PARTIALS, TRACKED_PARTIALS
-from rtsynth.kernels.synthesis import life
+from rtsynth.kernels.synthesis import life, low_pass
 from rtsynth.kernels.synthesis.bank import FADE_START, top_fade
 from rtsynth.kernels.synthesis.life import Life
 from rtsynth.kernels.synthesis.table import Table, look_up
@@ -39,12 +40,24 @@ class Timbre(Record):
     preset: Array[Float32] = sized(MAX_PARTIALS)  # as last played
     old_preset: Array[Float32] = sized(MAX_PARTIALS)  # what a cross-fade starts from
     own: Array[Float32] = sized(MAX_PARTIALS)
-    amplitudes: Array[Float32] = sized(MAX_PARTIALS)
+    amplitudes: Array[Float32] = sized(MAX_PARTIALS)  # as last played too...
+    count: Int64  # ...and how many
     life: Life
     usual_centroid: Float64
     centroid_hops: Float64
     carried: Float64
     noise_share: Float64  # its power against the tone's, at the last hop
+
+
+class KeptTimbre(Record):
+    """All that a steady note needs, so that it outlasts its preset."""
+
+    amplitudes: Array[Float32] = sized(MAX_PARTIALS)
+    moving: Array[Float32] = sized(MAX_PARTIALS)
+    life: Life
+    count: Int64
+    drift_step: Float64
+    noise: Float64
 
 
 class Tone(NamedTuple):
@@ -106,12 +119,42 @@ def sound(timbre: Timbre, table: Table, tone: Tone, control: Samples, real: Samp
     count = min(int(tone.top_hz / tone.f0_hz), MAX_PARTIALS)
     if tone.fade == 0.0 and control[MORPH] == 0.0:
         count = min(count, table.partial_count)
-    amplitudes = timbre.amplitudes[:count]
+    amplitudes, timbre.count = timbre.amplitudes[:count], count
     _shape(timbre, table, tone, control, amplitudes)
     if tone.damped:
         _damp(amplitudes, table.damping[:], tone.damped)
+    if low_pass.is_closed(control):
+        low_pass.darken(amplitudes, tone.f0_hz, tone.level, control)
     life.shimmer(timbre.life, control[NOISE], amplitudes, real, imaginary)
     return count
+
+
+@realtime
+def rms(timbre: Timbre) -> float:
+    """Of the last hop."""
+    return math.sqrt(0.5 * energy(timbre.amplitudes[: timbre.count]))
+
+
+@realtime
+def keep(timbre: Timbre, table: Table, level: float, control: Samples, kept: KeptTimbre) -> None:
+    """The last hop's tone, at this RMS."""
+    kept.count, kept.drift_step, kept.noise = timbre.count, table.drift_step, control[NOISE]
+    copy(timbre.amplitudes[:], kept.amplitudes[:])
+    gain = level / (rms(timbre) + TINY)
+    ramp(kept.amplitudes[:], gain, gain)
+    life.branch(timbre.life, kept.life)
+
+
+@realtime
+def sound_kept(kept: KeptTimbre, gain: float, real: Samples, imaginary: Samples) -> int:
+    """As `sound`."""
+    moving = kept.moving[: kept.count]
+    for k in range(moving.size):
+        moving[k] = Float32(gain) * kept.amplitudes[k]
+    life.stir(kept.life, kept.drift_step)
+    life.drift(kept.life, moving)
+    life.shimmer(kept.life, kept.noise, moving, real, imaginary)
+    return kept.count
 
 
 @realtime

@@ -20,13 +20,18 @@ LEVEL_MS = 2.0  # takes the edge off a note's start and end
 SILENT = 1e-6  # RMS below which a voice stops
 LEGATO_HOPS = round(0.08 * HOP_RATE_HZ)  # after a longer rest, a note does not glide from the last
 LOWEST_HZ = 20.0
+USUAL_HOPS = round(0.17 * HOP_RATE_HZ)  # a cycle of vibrato
+USUAL_SHARE = 0.6  # a level that is further than this from the usual one is a note's start or its end
 _LEVEL_STEP = smoothing_step(LEVEL_MS, HOP_RATE_HZ)
+_FORGETTING = 1.0 - smoothing_step(500.0, HOP_RATE_HZ)  # a note that stays softer was no end after all
 
 
 class Voice(Record):
     f0_hz: Float64
     level: Float64
     swell: Float64  # the gain that its vibrato gives it
+    usual_rms: Float64  # of its note
+    usual_hops: Int64
     note: Int64
     legato_hops: Int64
     oscillators: Oscillators
@@ -56,6 +61,19 @@ def follow_level(voice: Voice, level: float, sounds: bool) -> None:
         voice.level = 0.0
     if not sounds:
         voice.legato_hops = max(voice.legato_hops - 1, 0)
+
+
+@realtime
+def follow_usual_rms(voice: Voice, is_new: bool) -> None:
+    """Call once the timbre has sounded."""
+    rms = timbre.rms(voice.timbre)
+    if is_new or USUAL_SHARE * rms > voice.usual_rms:
+        voice.usual_rms, voice.usual_hops = rms, 1
+    elif rms > USUAL_SHARE * voice.usual_rms:
+        voice.usual_hops = min(voice.usual_hops + 1, USUAL_HOPS)
+        voice.usual_rms += (rms - voice.usual_rms) / voice.usual_hops
+    else:
+        voice.usual_rms *= _FORGETTING
 
 
 @realtime

@@ -13,6 +13,7 @@ from rtsynth.api import arguments
 from rtsynth.api.results import Track, track_of
 from rtsynth.api.revoicing import Orders
 from rtsynth.engine.sources import PRESUMED_SOURCE
+from rtsynth.instruments.lineup import Presets
 from rtsynth.midi.metre import Metre
 from rtsynth.studio.tracker import UNHEARD_PRESET
 
@@ -21,7 +22,7 @@ def render(
     audio: ArrayLike,
     rate: int,
     *,
-    preset: str | Path = "erhu",
+    preset: Presets = "erhu",
     source: str = PRESUMED_SOURCE,
     voices: int | None = None,
     settings: Mapping[str, float | str] | None = None,
@@ -32,13 +33,14 @@ def render(
     reference: float | None = None,
     automation: str | Path | None = None,
     stereo: bool = False,
+    tail: bool = False,
 ) -> np.ndarray:
     """Re-voice a recording, with the same samples as `rtsynth render` writes. Its advice is logged as a warning.
 
     Args:
         audio: floats with full scale at 1, shaped (samples,) or (samples, channels).
         rate: sample rate in Hz, 8,000 to 192,000.
-        preset: a name from `rtsynth presets`, or the path of a preset file.
+        preset: a name from `rtsynth presets`, or the path of a preset file; or a list of up to three, as for `Engine`.
         source: the instrument played, which sets the pitch range. Without it, the violin's, if the playing fits
             that, and otherwise the range that it does fit.
         voices: how many notes may sound at once. Without it, 1, or as many as the score needs.
@@ -49,10 +51,11 @@ def render(
         score_track: the part or parts of it to use, from 1.
         reference: the A that the player tuned to, in Hz. Without it, it is found for a score, and the scale takes 440.
         automation: the path of a MIDI file that moves the controls and plays the keys.
-        stereo: give two channels, which differ only in the room and a section's sides.
+        stereo: give two channels, which differ only in the room, a section's sides and the `spread`.
+        tail: go on after the input until the sound has died.
 
     Returns:
-        As many float32 samples as went in, shaped (samples,), or (samples, 2) in stereo.
+        As many float32 samples as went in, and then any tail, shaped (samples,), or (samples, 2) in stereo.
 
     Raises:
         RtsynthError: for a bad argument, with the cause and the cure.
@@ -61,7 +64,16 @@ def render(
     values, written = arguments.settings(settings), arguments.score(score, score_track)
     reference_hz, timeline = arguments.reference_hz(reference), arguments.timeline(automation)
     orders = Orders(
-        preset, arguments.source(source), voices, values, studio, written, reference_hz, timeline, stereo=stereo
+        preset,
+        arguments.source(source),
+        voices,
+        values,
+        studio,
+        written,
+        reference_hz,
+        timeline,
+        stereo=stereo,
+        tail=tail,
     )
     with arguments.revoiced(recording, orders) as revoicing:
         pieces = [played for _, played, _ in revoicing.batches()]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from pathlib import Path
 
 import mido
 import numpy as np
@@ -14,6 +13,7 @@ from rtsynth.api.arguments import reference_hz
 from rtsynth.engine.processor import Processor
 from rtsynth.engine.sources import DEFAULT_SOURCE
 from rtsynth.errors import RtsynthError
+from rtsynth.instruments.lineup import Presets
 from rtsynth.kernels.sizes import A4_HZ
 from rtsynth.midi.automation import Controller
 
@@ -23,7 +23,8 @@ class Engine:
 
     Args:
         rate: sample rate in Hz, 8,000 to 192,000.
-        preset: a name from `rtsynth presets`, or the path of a preset file.
+        preset: a name from `rtsynth presets`, or the path of a preset file. A list of two or three gives the harmony
+            voices their own, and None in it leaves one with the lead's.
         source: the instrument played, which sets the pitch range.
         voices: how many notes may sound at once.
         reference: the A that the player tuned to, in Hz, for the scale and the keys. Without it, 440.
@@ -35,7 +36,7 @@ class Engine:
     def __init__(
         self,
         rate: int = 48000,
-        preset: str | Path = "erhu",
+        preset: Presets = "erhu",
         source: str = DEFAULT_SOURCE,
         voices: int = 1,
         reference: float | None = None,
@@ -56,7 +57,7 @@ class Engine:
         """The next stretch of output, as float32, for a 1-D block of any length with full scale at 1.
 
         The samples are the same however the input is cut into blocks. With `stereo` they are shaped (samples, 2),
-        and the two channels differ only in the room and a section's sides.
+        and the two channels differ only in the room, a section's sides and the `spread`.
         """
         self._processor.stereo = bool(stereo)
         return self._processor.process(_as_samples(block))
@@ -74,8 +75,8 @@ class Engine:
         """Move a control, smoothly. Some take a name, as in `set("key", "F#")`. See `rtsynth controls`."""
         self._processor.set(control, value)
 
-    def set_preset(self, preset: str | Path) -> None:
-        """Cross-fade to another preset, by name or path, even in the middle of a note."""
+    def set_preset(self, preset: Presets) -> None:
+        """Cross-fade to another preset or list of them, even in the middle of a note."""
         self._processor.set_preset(preset)
 
     def reset(self) -> None:

@@ -14,7 +14,6 @@ from rtsynth.kernels.controls import CONTROLS, KEYBOARD_PLAY
 from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.notes.protocol import CONTROL, KIND_MASK, SILENCE_CCS
 from rtsynth.kernels.sizes import HOP_RATE_HZ
-from rtsynth.kernels.synthesis.reverb import DECAY_S
 from rtsynth.midi.automation import Controller
 from rtsynth.midi.messages import Binding, Message, MidiMap
 from rtsynth.midi.parts import Timeline
@@ -42,11 +41,11 @@ class Ensemble:
         for timeline, preset in parts:
             processor = Processor(rate_hz, preset, DEFAULT_SOURCE, 1, {**own, "keyboard": KEYBOARD_PLAY}, stereo)
             processor.set_reference(reference_hz)
-            release_s = max(release_s, RELEASE_S + processor.release_s)
+            release_s = max(release_s, RELEASE_S + processor.release_s + processor.echoes_s)
             self._players.append(_Player(processor, timeline, end_s, list(own)))
         self._limiter, self._hop_s = SumLimiter(1 + stereo, rate_hz), hop_s(processor)
         has_room = own.get("reverb", any(_opens_room(message) for timeline, _ in parts for _, message in timeline))
-        self._hops = math.ceil((end_s + release_s + (DECAY_S if has_room else 0.0)) / self._hop_s)
+        self._hops = math.ceil((end_s + release_s + (processor.values["room_s"] if has_room else 0.0)) / self._hop_s)
         self.length = self._hops * processor.hop_samples
 
     def batches(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -78,7 +77,7 @@ class _Player:
     def _obey(self, message: Message | None) -> None:
         """None is the end. In a file, "all notes off" is no panic, so the room rings on."""
         if message is None:
-            self._processor.release_keys()
+            self._processor.let_go()
         elif message[0] & KIND_MASK == CONTROL and message[1] in SILENCE_CCS:
             self._processor.send_keys(message)
         else:

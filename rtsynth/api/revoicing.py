@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
@@ -12,11 +12,16 @@ import numpy as np
 from rtsynth.engine.adviser import Adviser, survey
 from rtsynth.engine.processor import Processor
 from rtsynth.engine.sources import DEFAULT_SOURCE, Source, find_source
+from rtsynth.engine.stems import Process, Splitter
 from rtsynth.errors import RtsynthError
-from rtsynth.kernels.controls import KEYBOARD_OFF
+from rtsynth.instruments.lineup import Presets
+from rtsynth.kernels.controls import KEYBOARD_OFF, LONGEST_ECHO_MS
+from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.sizes import A4_HZ
-from rtsynth.midi.automation import Automation
+from rtsynth.midi.automation import Automation, Cue
 from rtsynth.midi.messages import Message, is_note_on
+from rtsynth.midi.replay import Replay
+from rtsynth.midi.show_table import read_show
 from rtsynth.score.guide import Guide, voices_needed
 from rtsynth.score.notes import Score
 
@@ -24,10 +29,11 @@ if TYPE_CHECKING:
     from rtsynth.score.follower import Guidance
 
 FOLLOW_RATE_HZ = 50  # how often a score is followed: at fixed times, so that the block size changes nothing
+TAIL_RATE_HZ, DIED = 10, 1e-4  # a tail is listened to in tenths of a second, until it stays under -80 dBFS
+LONGEST_TAIL_S = 400  # the slowest echoes have died by then
 UNPLAYED_NOTES = "The notes in --automation were not played. To hear them, add --set keyboard=play or keyboard=bow."
 
 Batches = Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]  # frames, output and input
-Process = Callable[[np.ndarray], np.ndarray]
 
 
 class Input(Protocol):
@@ -45,7 +51,7 @@ class Input(Protocol):
 
 @dataclass(frozen=True)
 class Orders:
-    preset: str | Path
+    preset: Presets
     source: str | None  # None for the range that the playing fits
     voices: int | None
     settings: Mapping[str, float | str]
@@ -55,6 +61,16 @@ class Orders:
     timeline: Sequence[tuple[float, Message]] = ()
     block: int | None = None
     stereo: bool = False
+    tail: bool = False
+    stems: bool = False
+    show: Replay | None = None
+
+    def with_show(self, path: Path, pinned: Collection[str]) -> Orders:
+        """As the take began, but for what is `pinned`."""
+        start = dict((show := Replay(read_show(path), pinned)).start)
+        own = {name: start.pop(name, getattr(self, name)) for name in ("preset", "source", "voices")}
+        reference_hz = start.pop("reference", self.reference_hz)
+        return replace(self, **own, reference_hz=reference_hz, settings={**self.settings, **start}, show=show)
 
 
 class Revoicing:
@@ -73,9 +89,11 @@ class Revoicing:
             from rtsynth.studio.player import Studio
 
             processor: Processor = (studio := Studio(*engine))
-            self._batches = studio.revoice(audio.chunks(), orders.timeline, self.guide)
+            self._batches = studio.revoice(audio.chunks(), self._directed(studio, orders), self.guide)
         else:
-            self._batches = self._causal(processor := Processor(*engine), orders)
+            processor = Processor(*engine)
+            self._batches = self._causal(processor, self._directed(processor, orders), orders)
+        self._tail = _tail(processor, self._keeping(processor.process)) if orders.tail else iter(())
         processor.set_reference(self.reference_hz or A4_HZ)
         self._ignores_notes = processor.values["keyboard"] == KEYBOARD_OFF and any(
             is_note_on(message) for _, message in orders.timeline
@@ -85,6 +103,7 @@ class Revoicing:
         for frames, played, heard in self._batches:
             self._adviser.hear(heard, self._audio.rate_hz)
             yield frames, played, heard
+        yield from self._tail
 
     def advice(self) -> list[str]:
         """Once the batches are through."""
@@ -94,9 +113,18 @@ class Revoicing:
         """The advice, to follow "Wrote FILE"."""
         return f". {advice}" if (advice := " ".join(self.advice())) else ""
 
-    def _causal(self, processor: Processor, orders: Orders) -> Batches:
+    def _directed(self, processor: Processor, orders: Orders) -> Process:
+        """Its `process`, with the cues carried out and the stems kept."""
+        cues: list[tuple[float, Cue]] = [*(orders.show.cues(processor, not orders.studio) if orders.show else ())]
+        cues = sorted([*cues, *orders.timeline], key=lambda cue: cue[0])
+        self.splitter = Splitter(processor, is_late=not orders.studio) if orders.stems else None
+        return self._keeping(Automation(processor, cues).process if cues else processor.process)
+
+    def _keeping(self, process: Process) -> Process:
+        return self.splitter.around(process) if self.splitter else process
+
+    def _causal(self, processor: Processor, process: Process, orders: Orders) -> Batches:
         audio = self._audio
-        process = Automation(processor, orders.timeline).process if orders.timeline else processor.process
         block = min(orders.block or audio.rate_hz, audio.rate_hz)  # the engine keeps its frames for over two seconds
         if orders.score is None:
             return _as_live(audio, processor, process, block)
@@ -141,6 +169,19 @@ def _following(audio: Input, processor: Processor, process: Process, block: int,
             guidance.hear(frames[-1])
         yield np.concatenate(frames), np.concatenate(played), heard
     guidance.check(audio.path)
+
+
+def _tail(processor: Processor, process: Process) -> Batches:
+    """Quiet is held back, and is given only if an echo follows it."""
+    processor.let_go()
+    silence, quiet = np.zeros(processor.rate_hz // TAIL_RATE_HZ, np.float32), list[np.ndarray]()
+    for _ in range(LONGEST_TAIL_S * TAIL_RATE_HZ):
+        quiet.append(process(silence))
+        if np.abs(quiet[-1]).max() > DIED:
+            yield from ((np.zeros(0, Frame), played, silence) for played in quiet)
+            quiet.clear()
+        elif len(quiet) > 1 + TAIL_RATE_HZ * LONGEST_ECHO_MS / 1000:
+            return
 
 
 def _in_blocks(process: Process, heard: np.ndarray, block: int) -> np.ndarray:

@@ -18,6 +18,7 @@ from rtsynth.cli.play import play
 from rtsynth.cli.plugin import plugin
 from rtsynth.cli.presets import presets
 from rtsynth.cli.render import render
+from rtsynth.cli.sounds import sounds
 from rtsynth.cli.streams import streams
 from rtsynth.cli.synth import synth
 from rtsynth.cli.track import track
@@ -42,7 +43,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(play)
-COMMANDS = (demo, devices, doctor, latency, presets, controls, render, synth, track, align, melody, streams, learn)
-for command in COMMANDS:
+COMMANDS = (demo, devices, doctor, latency, sounds, presets, controls)
+FILE_COMMANDS = (render, synth, track, align, melody, streams, learn)
+for command in (*COMMANDS, *FILE_COMMANDS):
     app.command(cls=Command)(command)
 app.add_typer(plugin)

@@ -89,14 +89,14 @@ def unique_stems(paths: Sequence[Path]) -> dict[Path, str]:
     return stems
 
 
-def make_folder(folder: Path) -> None:
+def make_folder(folder: Path, flag: str = "-o") -> None:
     if folder.suffix.lower() in {*AUDIO_SUFFIXES, *FILE_SUFFIXES} and not folder.exists():
-        raise RtsynthError(f'"{folder}" looks like a file, but each input gets a file of its own. Give -o a folder.')
+        raise RtsynthError(f'"{folder}" looks like a file, but several files are written. Give {flag} a folder.')
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise RtsynthError(f'Cannot make the folder "{folder}": {cause}. Give -o a folder to write in.') from error
+        raise RtsynthError(f'Cannot make the folder "{folder}": {cause}. Give {flag} a folder to write in.') from error
 
 
 def _folded(name: str) -> str:

@@ -16,6 +16,12 @@ def preset_lists(incomplete: str) -> list[str]:
     return [before + comma + name for name in presets()]
 
 
+def sounds() -> list[str]:
+    from rtsynth.config.finished import finished_sounds
+
+    return list(finished_sounds())
+
+
 def shelved() -> list[str]:
     from rtsynth.daw import shelf
 

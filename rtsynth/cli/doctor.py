@@ -8,6 +8,7 @@ import typer
 
 from rtsynth import __version__
 from rtsynth.cli import devices, play
+from rtsynth.cli.options import ConfigOption
 from rtsynth.errors import RtsynthError
 
 LIBRARIES = ("numba", "numpy", "sounddevice", "python-rtmidi", "supriya-midi")
@@ -22,7 +23,7 @@ def doctor(
     outputs: play.OutputsOption = None,
     rate_hz: play.RateOption = None,
     shared: play.SharedOption = False,
-    config_path: play.ConfigOption = None,
+    config_path: ConfigOption = None,
 ) -> None:
     """Check this computer for live play, in silence. Paste the output into a bug report."""
     checks: dict[str, Callable[[], Iterator[str]]] = {

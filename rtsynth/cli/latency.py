@@ -15,7 +15,7 @@ def latency(
     block: play.BlockOption = None,
     shared: play.SharedOption = False,
     source: options.SourceOption = options.DEFAULT_SOURCE,
-    config_path: play.ConfigOption = None,
+    config_path: options.ConfigOption = None,
 ) -> None:
     """Measure the delay from string to ear, through a cable from an output to an input."""
     chosen, route, rate = play.chosen_route(ctx)

@@ -24,8 +24,23 @@ PresetOption = Annotated[
     typer.Option(
         "--preset",
         metavar="NAME|FILE",
-        help="The instrument to sound like: see `rtsynth presets`.",
-        autocompletion=completion.presets,
+        help="The instrument to sound like: see `rtsynth presets`. Up to three, with commas: the lead and harmonies.",
+        autocompletion=completion.preset_lists,
+    ),
+]
+SongOption = Annotated[
+    str | None,
+    typer.Option(
+        "--song",
+        metavar="NAME",
+        help="A finished sound, or a song of the set list: see `rtsynth sounds`.",
+        autocompletion=completion.sounds,
+    ),
+]
+ConfigOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--config", metavar="FILE", help="Settings in YAML, which flags override.", show_default="your config.yaml"
     ),
 ]
 SettingsOption = Annotated[
@@ -97,7 +112,7 @@ ReferenceOption = Annotated[
     ),
 ]
 StereoOption = Annotated[
-    bool, typer.Option("--stereo", help="Write two channels. They differ only in the room: add --set reverb=0.4.")
+    bool, typer.Option("--stereo", help="Write two channels, which reverb, players and spread make differ.")
 ]
 PlotOption = Annotated[
     Path | None,
@@ -122,6 +137,11 @@ def parse_settings(settings: Iterable[str] | None) -> dict[str, float]:
     from rtsynth.engine.controls import parse_setting
 
     return dict(map(parse_setting, settings or ()))
+
+
+def typed(ctx: typer.Context) -> set[str]:
+    """The parameters that the player gave."""
+    return {name for name in ctx.params if (source := ctx.get_parameter_source(name)) and source.name != "DEFAULT"}
 
 
 def chosen_score(path: Path | None, tracks: list[int] | None) -> "Score | None":

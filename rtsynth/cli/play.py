@@ -13,16 +13,19 @@ from rtsynth import __version__
 from rtsynth.cli.options import (
     DEFAULT_PRESET,
     DEFAULT_SOURCE,
+    ConfigOption,
     PresetOption,
     ReferenceOption,
     ScoreOption,
     ScoreTrackOption,
     SettingsOption,
+    SongOption,
     SourceOption,
     VoicesOption,
     chosen_score,
-    parse_settings,
+    typed,
 )
+from rtsynth.cli.starting import chosen_start
 from rtsynth.errors import RtsynthError
 from rtsynth.kernels.controls import KEYBOARD_PLAY
 from rtsynth.kernels.sizes import MAX_RATE_HZ, MIN_RATE_HZ
@@ -33,7 +36,6 @@ if TYPE_CHECKING:
     from rtsynth.live.audio.devices import Device, Route
     from rtsynth.live.control_panel import ControlPanel
     from rtsynth.live.performance import Performance
-    from rtsynth.live.songs import SetList
 
 InputOption = Annotated[
     int, typer.Option("--in", metavar="N", min=1, help="The input, as printed on the interface: counted from 1.")
@@ -46,6 +48,9 @@ OutDeviceOption = Annotated[
 ]
 OutputsOption = Annotated[
     str | None, typer.Option("--out", metavar="N,N", help="The outputs to play on.", show_default="1,2")
+]
+DryOutOption = Annotated[
+    int | None, typer.Option("--dry-out", metavar="N", min=1, help="An output for your string alone, as it came in.")
 ]
 RateOption = Annotated[
     int | None,
@@ -79,12 +84,7 @@ MidiOutOption = Annotated[
 RecordOption = Annotated[
     Path | None, typer.Option("--record", metavar="FILE", help="Record the dry and re-voiced sound to a WAV file.")
 ]
-ConfigOption = Annotated[
-    Path | None,
-    typer.Option(
-        "--config", metavar="FILE", help="Settings in YAML, which flags override.", show_default="your config.yaml"
-    ),
-]
+StereoOption = Annotated[bool, typer.Option("--stereo", help="Record the re-voiced sound in two channels.")]
 SharedOption = Annotated[
     bool, typer.Option("--shared", help="Leave the interface usable by other programs, at the cost of some delay.")
 ]
@@ -108,14 +108,17 @@ def play(
     device: DeviceOption = None,
     out_device: OutDeviceOption = None,
     outputs: OutputsOption = None,
+    dry_out: DryOutOption = None,
     rate_hz: RateOption = None,
     block: BlockOption = None,
     shared: SharedOption = False,
     midi_name: MidiOption = None,
     midi_out: MidiOutOption = None,
     record: RecordOption = None,
+    stereo: StereoOption = False,
     config_path: ConfigOption = None,
     quiet: QuietOption = False,
+    song: SongOption = None,
     preset: PresetOption = DEFAULT_PRESET,
     settings: SettingsOption = None,
     source: SourceOption = DEFAULT_SOURCE,
@@ -136,10 +139,9 @@ def play(
 
     config, config_path = _chosen_config(ctx)
     chosen = with_defaults(ctx, config.flags())
-    set_list, playing = _set_list(ctx, config, chosen)
-    values = set_list.start(playing)
+    set_list, playing, values, _ = chosen_start(ctx, config)
     score = chosen_score(score_path, score_tracks)
-    may_lack_input = values["keyboard"] == KEYBOARD_PLAY and "input_channel" not in _typed(ctx)
+    may_lack_input = values["keyboard"] == KEYBOARD_PLAY and "input_channel" not in typed(ctx)
     route, rate = route_for(chosen, config_path if config.names_devices else None, may_lack_input)
 
     with ExitStack() as running:
@@ -176,9 +178,10 @@ def play(
             from rtsynth.live.following import Following
 
             performance.subscribe(Following(performance, score).hear)
-        front = None if quiet else _dashboard(panel)
+        front, status = None if quiet else _dashboard(panel), panel.midi_status
+        panel.toggle_take, panel.names_songs = performance.toggle_take, front is None
         run_performance(
-            performance, route, rate, chosen["block"], record=record, midi_status=panel.midi_status, front=front
+            performance, route, rate, chosen["block"], record=record, stereo=stereo, midi_status=status, front=front
         )
 
 
@@ -196,26 +199,9 @@ def _chosen_config(ctx: typer.Context) -> tuple["Config", Path]:
     return load_config(path), path or default_path()
 
 
-def _set_list(ctx: typer.Context, config: "Config", chosen: dict[str, Any]) -> tuple["SetList", str]:
-    """With the flags laid over it; and the preset to start with, as the set list would name it."""
-    from rtsynth.config.loader import located
-    from rtsynth.engine.controls import checked
-    from rtsynth.engine.sources import find_source
-    from rtsynth.live.songs import SOURCE, VOICES, SetList
-
-    hearing = {SOURCE.name: checked(SOURCE, find_source(chosen["source"]).name), VOICES.name: chosen["voices"]}
-    flags = parse_settings(ctx.params["settings"]) | {name: hearing[name] for name in hearing.keys() & _typed(ctx)}
-    songs = config.songs(config.preset or DEFAULT_PRESET, flags)
-    return SetList(songs, config.values | flags), located(chosen["preset"], Path())
-
-
-def _typed(ctx: typer.Context) -> set[str]:
-    return {name for name in ctx.params if (source := ctx.get_parameter_source(name)) and source.name != "DEFAULT"}
-
-
 def with_defaults(ctx: typer.Context, configured: dict[str, object]) -> dict[str, Any]:
     """Each parameter as it was typed, or else as configured, or else its default."""
-    return ctx.params | {name: value for name, value in configured.items() if name not in _typed(ctx)}
+    return ctx.params | {name: value for name, value in configured.items() if name not in typed(ctx)}
 
 
 def route_for(chosen: dict[str, Any], config_path: Path | None, may_lack_input: bool = False) -> tuple["Route", int]:
@@ -237,10 +223,12 @@ def route_for(chosen: dict[str, Any], config_path: Path | None, may_lack_input: 
 
 
 def _settled(route: "Route", devices: "list[Device]", chosen: dict[str, Any]) -> tuple["Route", int]:
+    from rtsynth.live.audio.devices import with_dry_output
     from rtsynth.live.audio.sound_card import choose_rate
     from rtsynth.live.audio.ways import quickest
 
     is_indexed = (chosen["device"] or "").strip() == str(route.input_device.index)  # which names its audio system
+    route = with_dry_output(route, chosen.get("dry_out") if route.has_input else None)
     route = quickest(route, devices, chosen["shared"], keeps_host=is_indexed)
     return route, choose_rate(route, chosen["rate_hz"])
 

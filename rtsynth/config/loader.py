@@ -12,19 +12,22 @@ from typing import Any
 
 from platformdirs import user_config_path
 
-from rtsynth.config.model import BLANKS, FORMAT, Config, Controller, Midi, SongEntry, SoundEntries
+from rtsynth.config.midi import Controller, Midi, Switch
+from rtsynth.config.model import BLANKS, FORMAT, Config, SongEntry, SoundEntries
 from rtsynth.engine.controls import checked
 from rtsynth.errors import RtsynthError
 from rtsynth.files.yaml_document import Document, Keys, read_document
 from rtsynth.files.yaml_faults import Wording, validate
 from rtsynth.files.yaml_fields import Section
-from rtsynth.instruments.library import SUFFIXES, find_preset, preset_names
+from rtsynth.instruments.library import SUFFIXES, preset_names
+from rtsynth.instruments.lineup import find_lineup, is_unnamed, names_in
 from rtsynth.kernels.controls import CONTROLS
 
 
 def _allowed_keys(keys: Keys) -> list[str]:
     sections: dict[Keys, type[Section]] = {(): Config, ("midi",): Midi}
-    section = SongEntry if keys[:1] == ("set_list",) else sections.get(keys, Controller)
+    inner: dict[Keys, type[Section]] = {("controllers",): Controller, ("switches",): Switch}
+    section = sections.get(keys) or inner.get(keys[-2:-1], SongEntry)
     names = sorted(section.model_fields, key=lambda name: name in SoundEntries.model_fields)
     return [section.model_fields[name].alias or name for name in names]
 
@@ -59,10 +62,15 @@ def parse_config(document: Document) -> Config:
         for name, value in sound.controls.items():
             with _blaming(document, (*keys, "controls", name)):
                 checked(CONTROLS[name], f"{value:.12g}")
-    for name, controller in config.midi.controllers.items():
-        with _blaming(document, ("midi", "controllers", name, "range")):
-            for end in controller.range or ():
-                checked(CONTROLS[name], f"{end:.12g}")
+    holders: list[tuple[Keys, Midi | SongEntry]] = [(("midi",), config.midi), *songs.items()]
+    for keys, holder in holders:
+        for name, controller in holder.controllers.items():
+            with _blaming(document, (*keys, "controllers", name, "range")):
+                for end in controller.range or ():
+                    checked(CONTROLS[name], f"{end:.12g}")
+    for name in config.midi.switches:
+        with _blaming(document, ("midi", "switches", name)):
+            config.midi.check_switch(name, {f"song {n + 1}": song.controllers for (_, n), song in songs.items()})
     return config
 
 
@@ -79,13 +87,14 @@ def _with_numbers_for_labels(document: Document) -> Document:
 
 def _label_places(data: object) -> Iterator[tuple[Keys, Any, str]]:
     """Wherever a control's value stands: its keys, the list or mapping that holds it, and the control."""
-    songs = _inside(data, "set_list", list)
-    for keys, sound in [((), data), *((("set_list", n), song) for n, song in enumerate(songs))]:
+    songs = [(("set_list", n), song) for n, song in enumerate(_inside(data, "set_list", list))]
+    for keys, sound in [((), data), *songs]:
         controls = _inside(sound, "controls", dict)
         yield from (((*keys, "controls", name), controls, name) for name in controls)
-    for name, controller in _inside(_inside(data, "midi", dict), "controllers", dict).items():
-        ends = _inside(controller, "range", list)
-        yield from ((("midi", "controllers", name, "range", n), ends, name) for n in range(len(ends)))
+    for keys, holder in [(("midi",), _inside(data, "midi", dict)), *songs]:
+        for name, controller in _inside(holder, "controllers", dict).items():
+            ends = _inside(controller, "range", list)
+            yield from (((*keys, "controllers", name, "range", n), ends, name) for n in range(len(ends)))
 
 
 def _inside(section: object, key: str, kind: type) -> Any:
@@ -93,10 +102,14 @@ def _inside(section: object, key: str, kind: type) -> Any:
     return value if isinstance(value, kind) else kind()
 
 
-def located(preset: str, folder: Path) -> str:
-    """A preset's name, or its path. Paths start at the config's folder, so that a show can be moved as a whole."""
+def located(presets: str, folder: Path) -> str:
+    """Each preset's name, or its path. Paths start at the config's folder, so that a show can be moved as a whole."""
+    return ",".join(_located(preset, folder) for preset in names_in(presets, folder))
+
+
+def _located(preset: str, folder: Path) -> str:
     path = folder / os.path.expanduser(preset)
-    if preset.strip().lower() in preset_names():
+    if preset.strip().lower() in preset_names() or is_unnamed(preset):
         return preset.strip().lower()
     return os.path.abspath(path) if preset.lower().endswith(SUFFIXES) or os.path.isfile(path) else preset
 
@@ -110,7 +123,7 @@ def _song(entry: str | SongEntry, folder: Path, document: Document, keys: Keys) 
 
 def _found(preset: str, folder: Path, document: Document, keys: Keys) -> str:
     with _blaming(document, keys):
-        find_preset(preset := located(preset, folder))
+        find_lineup(preset := located(preset, folder))
     return preset
 
 

@@ -6,38 +6,20 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
-from rtsynth.engine.controls import checked, find_control
+from rtsynth.config.finished import find_finished, finished_sounds, spelling
+from rtsynth.config.midi import Controllers, ControlName, Midi, bindings_of
+from rtsynth.engine.controls import checked
 from rtsynth.engine.sources import find_source
-from rtsynth.errors import RtsynthError
-from rtsynth.files.yaml_fields import Number, Section, Text, known_format
+from rtsynth.errors import RtsynthError, did_you_mean
+from rtsynth.files.yaml_fields import Number, Section, Text, known_format, whole
+from rtsynth.instruments.lineup import UNNAMED
 from rtsynth.kernels.controls import HIGHEST_A_HZ, LOWEST_A_HZ
-from rtsynth.kernels.notes.protocol import CHANNELS, LOW_BYTE_OFFSET
 from rtsynth.kernels.sizes import MAX_RATE_HZ, MAX_VOICES, MIN_RATE_HZ
 from rtsynth.live.audio.limits import MAX_BLOCK, MIN_BLOCK
 from rtsynth.live.songs import MAX_SONGS, SOURCE, VOICES, Song, Values
-from rtsynth.midi.messages import LAST_FREE_CC, Binding, MidiMap
 
 FORMAT = 1
-COARSE_BITS, FINE_BITS = 7, 14
-RANGE_ENDS = 2
-UNMAPPED = "none"
 BLANKS = ("", "~", "null")  # YAML's ways to give no value
-
-
-def _whole(lowest: int, highest: int, word: str | None = None) -> BeforeValidator:
-    """A whole number in this range, or `word` for none."""
-
-    def read(value: object) -> int | None:
-        text = str(value).strip().lower()
-        if text == word:
-            return None
-        if not (text.isdecimal() and len(text) <= len(str(highest)) + 1 and lowest <= int(text) <= highest):
-            raise ValueError(
-                f"should be a whole number from {lowest} to {highest}" + (f', or "{word}"' if word else "")
-            )
-        return int(text)
-
-    return BeforeValidator(read)
 
 
 def _listed(value: object) -> object:
@@ -50,17 +32,12 @@ def _set_list(songs: tuple[object, ...]) -> tuple[object, ...]:
     return songs
 
 
-def _as_entries(controller: object) -> object:
-    return {"cc": controller} if isinstance(controller, str) else controller
+def _with_commas(presets: object) -> object:
+    if isinstance(presets, list) and all(isinstance(name, str) for name in presets):
+        return ",".join(UNNAMED if name in BLANKS else name for name in presets) or None
+    return presets
 
 
-def _two_ends(ends: tuple[float, ...]) -> tuple[float, ...]:
-    if len(ends) != RANGE_ENDS:
-        raise ValueError("should be two numbers, such as [0, 0.5]")
-    return ends
-
-
-ControlName = Annotated[str, AfterValidator(lambda name: find_control(name).name)]
 Channel = Annotated[int, Field(ge=1)]
 Name = Annotated[str, Field(max_length=1000)]
 
@@ -72,43 +49,12 @@ def _without_blanks(entries: object) -> object:
     return {key: _without_blanks(value) for key, value in entries.items() if value not in BLANKS}
 
 
-class Controller(Section):
-    cc: Annotated[int | None, _whole(0, LAST_FREE_CC, UNMAPPED)]
-    range: Annotated[tuple[Number, ...], AfterValidator(_two_ends)] | None = None
-    bits: int = COARSE_BITS
-
-    @model_validator(mode="after")
-    def _possible(self) -> Controller:
-        if self.bits not in (COARSE_BITS, FINE_BITS):
-            raise RtsynthError(f"bits cannot be {self.bits}. Give {COARSE_BITS} or {FINE_BITS}.")
-        if self.bits == FINE_BITS and (self.cc or 0) >= LOW_BYTE_OFFSET:
-            raise RtsynthError(
-                f"CC {self.cc} cannot be 14-bit. Give the high byte's number, 0 to {LOW_BYTE_OFFSET - 1}."
-            )
-        return self
-
-    @property
-    def binding(self) -> Binding:
-        return Binding(self.cc, (self.range[0], self.range[1]) if self.range else None, self.bits == FINE_BITS)
-
-
-class Midi(Section):
-    input: Text | None = Field(None, alias="in")
-    output: Text | None = Field(None, alias="out")
-    channel: Annotated[int | None, _whole(1, CHANNELS, "all")] = None
-    controllers: dict[ControlName, Annotated[Controller, BeforeValidator(_as_entries)]] = Field(default_factory=dict)
-
-    @property
-    def map(self) -> MidiMap:
-        return MidiMap(self.channel, {name: entry.binding for name, entry in self.controllers.items()})
-
-
 class SoundEntries(Section):
     """What the whole config and each of its songs may set."""
 
     source: Annotated[str, AfterValidator(lambda name: find_source(name).name)] | None = None
-    voices: Annotated[int | None, _whole(1, MAX_VOICES)] = None
-    preset: Name | None = None
+    voices: Annotated[int | None, whole(1, MAX_VOICES)] = None
+    preset: Annotated[Name | None, BeforeValidator(_with_commas)] = None
     controls: dict[ControlName, Number] = Field(default_factory=dict)
 
     @model_validator(mode="before")
@@ -124,6 +70,21 @@ class SoundEntries(Section):
 
 class SongEntry(SoundEntries):
     name: Text = ""
+    sound: Annotated[str, AfterValidator(lambda name: find_finished(name).name)] | None = None  # which it builds on
+    controllers: Controllers = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _built_on_its_sound(self) -> SongEntry:
+        if self.sound is None:
+            return self
+        base = find_finished(self.sound)
+        preset, controls = self.preset or ",".join(base.presets), base.values | self.controls
+        return self.model_copy(update={"name": self.name or base.name, "preset": preset, "controls": controls})
+
+    def song(self, preset: str, overrides: Values) -> Song:
+        """With `preset`, if it names none. `overrides`, from flags, win over its own values."""
+        values = {name: overrides.get(name, value) for name, value in self.values.items()}
+        return Song(self.preset or preset, self.name, values, bindings_of(self.controllers))
 
 
 def _song(entry: object) -> object:
@@ -139,8 +100,9 @@ class Config(SoundEntries):
     input_channel: Channel | None = Field(None, alias="in")
     out_device: Name | None = None
     outputs: Annotated[tuple[Channel, ...], BeforeValidator(_listed)] = Field((), alias="out")
-    rate_hz: Annotated[int | None, _whole(MIN_RATE_HZ, MAX_RATE_HZ)] = Field(None, alias="rate")
-    block: Annotated[int | None, _whole(MIN_BLOCK, MAX_BLOCK)] = None
+    rate_hz: Annotated[int | None, whole(MIN_RATE_HZ, MAX_RATE_HZ)] = Field(None, alias="rate")
+    block: Annotated[int | None, whole(MIN_BLOCK, MAX_BLOCK)] = None
+    dry_out: Channel | None = None
     shared: bool | None = None
     reference_hz: Annotated[Number, Field(ge=LOWEST_A_HZ, le=HIGHEST_A_HZ)] | None = Field(None, alias="reference")
     set_list: Annotated[tuple[Annotated[str | SongEntry, BeforeValidator(_song)], ...], AfterValidator(_set_list)] = ()
@@ -148,13 +110,13 @@ class Config(SoundEntries):
 
     @property
     def names_devices(self) -> bool:
-        return any((self.device, self.input_channel, self.out_device, self.outputs, self.rate_hz))
+        return any((self.device, self.input_channel, self.out_device, self.outputs, self.dry_out, self.rate_hz))
 
     def flags(self) -> dict[str, object]:
         """What is set, by the names of the command's parameters. With no preset, the set list's first is played."""
         alike = {"device", "input_channel", "out_device", "rate_hz", "block", "shared", "source", "reference_hz"}
         first = next(iter(self.set_list), None)
-        flags = self.model_dump(include={*alike, "voices"}) | {
+        flags = self.model_dump(include={*alike, "voices", "dry_out"}) | {
             "outputs": ",".join(map(str, self.outputs)) or None,
             "preset": self.preset or (first.preset if isinstance(first, SongEntry) else first),
             "midi_name": self.midi.input,
@@ -163,10 +125,18 @@ class Config(SoundEntries):
         return {name: value for name, value in flags.items() if value is not None}
 
     def songs(self, preset: str, overrides: Values) -> list[Song]:
-        """A song that names no preset has `preset`. `overrides`, from flags, win over a song's own values."""
-        return [
-            Song(entry)
-            if isinstance(entry, str)
-            else Song(entry.preset or preset, entry.name, {n: overrides.get(n, v) for n, v in entry.values.items()})
-            for entry in self.set_list
-        ]
+        return [Song(entry) if isinstance(entry, str) else entry.song(preset, overrides) for entry in self.set_list]
+
+
+def find_song(name: str, songs: list[Song], overrides: Values) -> Song:
+    """Resolve `--song`: one of `songs` by its name or number, or else a finished sound."""
+    named = {spelling(song.name or song.preset): song for song in reversed(songs)}
+    known = {str(number): song for number, song in enumerate(songs, 1)} | named
+    if spelling(name) in known:
+        return known[spelling(name)]
+    if spelling(name) in finished_sounds():
+        return SongEntry.model_validate({"sound": name}).song("", overrides)
+    hint = did_you_mean(spelling(name), [*named, *finished_sounds()])
+    raise RtsynthError(
+        f'There is no song "{name}".{hint} `rtsynth sounds` lists your set list and the finished sounds.'
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import codecs
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,14 +12,15 @@ from typing import Any
 import yaml
 
 from rtsynth.config.loader import parse_config
-from rtsynth.config.model import COARSE_BITS, FORMAT, UNMAPPED, Config
+from rtsynth.config.midi import COARSE_BITS, UNMAPPED
+from rtsynth.config.model import FORMAT, Config
 from rtsynth.config.splice import find, with_value
 from rtsynth.errors import RtsynthError
 from rtsynth.files.output import atomic_output
 from rtsynth.files.text import read_text
 from rtsynth.files.yaml_document import parse_document, read_document
 from rtsynth.kernels.notes.protocol import LOW_BYTE_OFFSET
-from rtsynth.midi.messages import Binding
+from rtsynth.midi.messages import SWITCH_ROWS, Binding, Changes, MidiMap
 
 # Each keeps a byte-order mark as a character, so the file's own is written back. UTF-8 carries any other byte through.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
@@ -59,10 +60,15 @@ def editing(path: Path, cure: str) -> Iterator[Edit]:
             raise unsafe
 
 
-def save_bindings(path: Path, changes: Mapping[str, Binding]) -> None:
+def save_bindings(path: Path, changes: Changes) -> None:
     with editing(path, "Add the controller by hand.") as edit:
-        for name, binding in changes.items():
-            edit.text = _with_binding(edit.text, name, binding.cc, edit.config)
+        for name, change in changes.items():
+            if isinstance(change, Binding):
+                edit.text = _with_binding(edit.text, name, change.cc, edit.config)
+            elif change != edit.config.midi.map.switches.get(SWITCH_ROWS[name]):
+                edit.text = with_value(
+                    edit.text, ("midi", "switches", SWITCH_ROWS[name]), str(change).removeprefix("CC ")
+                )
         edit.is_right = lambda _, after: _holds_only(changes, edit.config, after)
 
 
@@ -90,10 +96,12 @@ def _with_binding(text: str, name: str, cc: int | None, before: Config) -> str:
     return with_value(text, (*keys, "cc"), number)
 
 
-def _holds_only(changes: Mapping[str, Binding], before: Config, after: Config) -> bool:
+def _holds_only(changes: Changes, before: Config, after: Config) -> bool:
     """Whether `after` is `before` with these controller numbers, and with no other difference."""
-    changed = {"midi": {"controllers": set(changes)}}
-    saved = after.midi.map.chosen
-    return after.model_dump(exclude=changed) == before.model_dump(exclude=changed) and all(
-        name in saved and saved[name].cc == binding.cc for name, binding in changes.items()
+    wanted, saved = MidiMap().changed(changes), after.midi.map
+    changed = {"midi": {"controllers": set(wanted.chosen), "switches": set(wanted.switches)}}
+    return (
+        after.model_dump(exclude=changed) == before.model_dump(exclude=changed)
+        and all(name in saved.chosen and saved.chosen[name].cc == each.cc for name, each in wanted.chosen.items())
+        and wanted.switches.items() <= saved.switches.items()
     )

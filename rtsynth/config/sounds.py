@@ -15,6 +15,7 @@ from rtsynth.config.saving import editing
 from rtsynth.config.splice import as_mapping, with_item, with_value
 from rtsynth.errors import RtsynthError
 from rtsynth.files.yaml_document import Keys
+from rtsynth.instruments.lineup import names_in
 from rtsynth.kernels.controls import CONTROLS
 from rtsynth.live.songs import DEFAULTS, SETTINGS, Sound, Values, to_save
 
@@ -68,7 +69,11 @@ def _placed(section: Keys, values: Values) -> Iterator[tuple[Keys, str]]:
         yield keys, SETTINGS[name].shown(values[name])
 
 
-def _spelt(preset: str, folder: Path) -> str:
+def _spelt(presets: str, folder: Path) -> str:
+    return ",".join(_from(folder, preset) for preset in names_in(presets))
+
+
+def _from(folder: Path, preset: str) -> str:
     """A file beside the config is named from there, so that the show can be moved."""
     file, folder = Path(preset), folder.absolute()
     relative = file.relative_to(folder).as_posix() if file.is_relative_to(folder) else preset

@@ -46,6 +46,8 @@ def with_value(text: str, keys: Keys, value: str) -> str:
         if in_brackets:
             return _with_last(text, node, _inline(missing, value)[1:-1])
         return _with_lines(text, _last_index(node), " " * node.value[0][0].start_mark.column, missing, value)
+    if key and not (missing or in_brackets or isinstance(node, yaml.ScalarNode)):  # its lines give way to one value
+        return f"{text[: key.end_mark.index]}: {value}{text[_last_index(node) + 1 :]}"
     if missing and not in_brackets:  # a blank section
         return _with_lines(text[:start] + text[end:], start, " " * key.start_mark.column + INDENT, missing, value)
     return text[:start] + " " * (start == end) + _inline(missing, value) + text[end:]

@@ -21,8 +21,13 @@ class Link(Protocol):
     @property
     def callback_address(self) -> int: ...
 
-    def route(self, input_index: int, input_count: int, output_indices: Sequence[int], output_count: int) -> None:
-        """Say which channels to use, from 0, before the stream starts. Outputs pair up as left and right."""
+    def route(
+        self, input_index: int, input_count: int, output_indices: Sequence[int], output_count: int, dry_index: int = -1
+    ) -> None:
+        """Say which channels to use, from 0, before the stream starts. Outputs pair up as left and right.
+
+        The input goes unchanged to the output `dry_index`, unless that is -1.
+        """
 
     def count_gaps(self, longest_s: float) -> None:
         """Count a longer wait between two callbacks as a dropout. 0 turns this off."""
@@ -40,14 +45,16 @@ class CallbackLink:
     def in_shared_state(cls, shared: np.recarray, host: int, rate_hz: int) -> CallbackLink:
         return cls(shared["hosts"][0][host:], shared["engine"].ctypes.data, rate_hz, shared["tap"].ctypes.data)
 
-    def route(self, input_index: int, input_count: int, output_indices: Sequence[int], output_count: int) -> None:
+    def route(
+        self, input_index: int, input_count: int, output_indices: Sequence[int], output_count: int, dry_index: int = -1
+    ) -> None:
         if max(input_count, output_count) > callback.MAX_CHANNELS:
             raise RtsynthError(f"Only the first {callback.MAX_CHANNELS} channels can be used. Choose a lower one.")
         host = self._host
         host.input_index, host.input_count, host.output_count = input_index, input_count, output_count
         host.plays_on[:] = np.isin(np.arange(callback.MAX_CHANNELS), output_indices)
         paired = list(output_indices[: len(output_indices) // 2 * 2])
-        host.leans[:], host.began_s = 0, 0.0
+        host.leans[:], host.began_s, host.dry_output = 0, 0.0, dry_index + 1
         host.leans[paired] = np.resize([1, -1], len(paired))
 
     def count_gaps(self, longest_s: float) -> None:

@@ -29,6 +29,11 @@ class HearingSwitch:
         self._processor, self._is_borrowing = processor, False
         load_handover()
 
+    def pause(self) -> None:
+        """Stop the analysis at the next hop, until `follow` is next called."""
+        self._is_borrowing = True
+        handover.borrow(np.asarray(self._processor.memory)["handover"]["stage"][0])
+
     def follow(self, source_name: str, voices: int) -> None:
         """Call again and again: a change needs the engine to run a hop first. It never waits for that."""
         processor, source = self._processor, find_source(source_name)

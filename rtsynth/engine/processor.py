@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from rtsynth.engine.sources import find_source
 from rtsynth.engine.thresholds import THRESHOLDS
 from rtsynth.engine.weights import CHORD_MODEL, PITCH_MODEL, fill, load
 from rtsynth.errors import RtsynthError
-from rtsynth.instruments.library import find_preset
+from rtsynth.instruments.lineup import UNNAMED, Presets, find_lineup, names_in
+from rtsynth.instruments.preset import Preset
 from rtsynth.instruments.table import build_table
 from rtsynth.kernels import callback, controls, engine, sizes
 from rtsynth.kernels.arranging import inbox, keys
@@ -26,6 +27,14 @@ from rtsynth.kernels.frame import Frame
 from rtsynth.kernels.lockfree import rings
 from rtsynth.kernels.records import allocate
 from rtsynth.kernels.sizes import A4_HZ
+
+KEPT_LOADS = 1024  # far more than can be made between two looks at the journal
+DIED_DB = -60
+
+
+class Load(NamedTuple):
+    presets: list[str]
+    song: str
 
 
 class Counters(NamedTuple):
@@ -45,7 +54,7 @@ class Processor:
     def __init__(
         self,
         rate_hz: int,
-        preset: str | Path,
+        preset: Presets,
         source: str,
         voices: int = 1,
         settings: Mapping[str, float | str] | None = None,
@@ -57,6 +66,7 @@ class Processor:
         self._attach(allocate(engine.Engine), allocate(callback.Host))
         self.link = CallbackLink(self._hosts, self._address, rate_hz)
         power_on(self._state)
+        self.loads: dict[int, Load] = {}  # by the serial of each line-up
         self.values = {name: float(control.default) for name, control in CONTROLS.items()}  # in the player's units
         with announcing_compilation(ENGINE):
             for name, value in (settings or {}).items():
@@ -95,8 +105,19 @@ class Processor:
     @property
     def release_s(self) -> float:
         """How long a note goes on once it has been let go."""
-        own_ms = self.values["articulation"] * self.preset.gesture.release_ms if self.preset.gesture else 0.0
-        return max(own_ms, self.values["release"]) / 1000
+        own_ms = max((each.gesture.release_ms for each in self.lineup if each and each.gesture), default=0.0)
+        drone_ms = self.values["hold_fade"] * self.values["hold"]
+        return max(self.values["articulation"] * own_ms, self.values["release"], drone_ms) / 1000
+
+    @property
+    def echoes_s(self) -> float:
+        repeats = self.values["echo_repeats"]
+        count = 1 + (DIED_DB / (20 * math.log10(repeats)) if repeats else 0)
+        return count * self.values["echo_ms"] / 1000 if self.values["echo"] else 0.0
+
+    @property
+    def lineup_name(self) -> str:
+        return ", ".join(each.name if each else UNNAMED for each in self.lineup)
 
     def set(self, name: str, value: float | str) -> None:
         control = find_control(name)
@@ -118,6 +139,12 @@ class Processor:
         """End every key, and lift the pedal."""
         inbox.post_release(self._state.inbox)
 
+    def let_go(self) -> None:
+        """End all that would sound for ever."""
+        self.release_keys()
+        self.set("freeze", 0)
+        self.set("hold", 0)
+
     def expect(self, log_odds: Mapping[int, float], others: float = 0.0, tuning_hz: float = A4_HZ) -> None:
         """Guide two or more voices by a score: add these log odds to these MIDI notes, and `others` to the rest.
 
@@ -129,17 +156,26 @@ class Processor:
         knowledge.expected[:], knowledge.tuning_hz = expected, tuning_hz
 
     def silence(self) -> None:
-        """Cut the note, the keys, the freeze and the reverb now. The next note sounds again."""
-        self.release_keys()
-        self.set("freeze", 0)
+        """Cut the note, the keys, the freeze, the drone, the echoes and the room now. The next note sounds again."""
+        self.let_go()
+        self.panic()
+
+    def panic(self) -> None:
+        """The cut alone."""
         self._state.controls.silences += 1
 
-    def set_preset(self, preset: str | Path) -> None:
-        found = find_preset(preset)
-        mailbox = self._state.tables
-        mailbox.slots[mailbox.writing] = build_table(found, self.rate_hz)
+    def set_preset(self, preset: Presets, song: str = "") -> None:
+        """One for the lead, and perhaps for each harmony. `song` is for the journal's reader."""
+        found, mailbox, serial = find_lineup(preset), self._state.lineups, max(self.loads, default=0) + 1
+        lineup = mailbox.slots[mailbox.writing]
+        lineup.is_named[:], lineup.serial = False, serial
+        for stand, each in enumerate(found):
+            if each:
+                lineup.tables[stand], lineup.is_named[stand] = build_table(each, self.rate_hz), True
+        self.loads[serial] = Load(names_in(preset), song)
+        self.loads.pop(serial - KEPT_LOADS, None)
         rings.post(mailbox)
-        self.preset = found
+        self.lineup, self.preset = found, cast(Preset, found[0])
 
     def reset(self) -> None:
         """Forget all sound. Controls and the preset stay."""
@@ -162,11 +198,11 @@ class Processor:
 
     @property
     def memory(self) -> np.recarray:
-        """One `Engine`, for `HearingSwitch`."""
+        """One `Engine`, for `HearingSwitch`, the journal and the stems."""
         return self._memory
 
-    def fade_out(self) -> None:
-        self._targets[controls.ON] = 0.0
+    def mute(self, is_muted: bool = True) -> None:
+        self._targets[controls.ON] = not is_muted
 
     def counters(self) -> Counters:
         return Counters(*(int(self._hosts[name].sum()) for name in Counters._fields))
@@ -202,7 +238,7 @@ def power_on(state: engine.Engine) -> None:
     fill(state.knowledge.chords.judge, load(CHORD_MODEL))
     state.reference_hz = A4_HZ
     keys.prepare(state.keys)
-    rings.prepare_mailbox(state.tables)
+    rings.prepare_mailbox(state.lineups)
 
 
 def _check_sizes(rate_hz: int, voices: int) -> None:

@@ -22,6 +22,22 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
+def whole(lowest: int, highest: int, word: str | None = None) -> BeforeValidator:
+    """A whole number in this range, or `word` for none."""
+
+    def read(value: object) -> int | None:
+        text = str(value).strip().lower()
+        if text == word:
+            return None
+        if not (text.isdecimal() and len(text) <= len(str(highest)) + 1 and lowest <= int(text) <= highest):
+            raise ValueError(
+                f"should be a whole number from {lowest} to {highest}" + (f', or "{word}"' if word else "")
+            )
+        return int(text)
+
+    return BeforeValidator(read)
+
+
 def known_format(newest: int) -> AfterValidator:
     """Every format from 1 to `newest` opens."""
 

@@ -5,22 +5,20 @@ from __future__ import annotations
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from rtsynth.engine.controls import checked, find_control
 from rtsynth.engine.hearing_switch import HearingSwitch
 from rtsynth.errors import RtsynthError
-from rtsynth.kernels.controls import OFF_DB
 from rtsynth.live.performance import print_line, repeating
 from rtsynth.live.programme import Programme
-from rtsynth.live.songs import SETTINGS, SOURCE, VOICES, SetList, Sound
+from rtsynth.live.songs import PEDALS, SETTINGS, SOURCE, VOICES, SetList, Sound
 from rtsynth.live.unplugged import UNPLUGGED
-from rtsynth.midi.decoder import Decoder, Keys, Move, Program, Silence
-from rtsynth.midi.messages import Binding, Message, MidiMap, describe, free_controller
+from rtsynth.midi.decoder import Decoder, Keys, Move, Press, Program, Silence
+from rtsynth.midi.messages import SWITCH_ROWS, Binding, Changes, Message, MidiMap, describe, free_controller, pedal_of
 
 if TYPE_CHECKING:
     from rtsynth.engine.processor import Processor
@@ -37,24 +35,28 @@ class ControlPanel:
         processor: Processor,
         set_list: SetList | None = None,
         midi_map: MidiMap | None = None,
-        save: Callable[[Mapping[str, Binding]], None] | None = None,
+        save: Callable[[Changes], None] | None = None,
         say: Callable[[str], None] = print_line,
         playing: str | None = None,
         save_sound: Callable[[Sound], None] | None = None,
     ) -> None:
         self._processor, self._save, self.say = processor, save, say
-        self._decoder, self._lock = Decoder(processor.values, midi_map), threading.RLock()
+        self._decoder, self._lock = Decoder(processor.values), threading.RLock()
+        self._map = midi_map or MidiMap()  # but for a song's own controllers
         self._asked: deque[int] = deque()
+        self._last_asked: int | None = None
         self._moved_since_asked: set[str] = set()
         self._chores: deque[Callable[[], None]] = deque()
         self._held_by_midi: set[str] = set()
-        self._kept = {  # apart from the engine, which is muted or has yet to catch up
-            "volume": processor.values["volume"],
+        self._kept = {  # apart from the engine, which may have yet to catch up
             SOURCE.name: checked(SOURCE, processor.source.name),
             VOICES.name: float(processor.voices),
         }
         self.programme = Programme(processor, set_list or SetList((), self.values), say, playing, save_sound)
+        self._decoder.use(self._map.in_song(self.programme.controllers))
         self._hearing = HearingSwitch(processor)
+        self.toggle_take: Callable[[], None] = lambda: None
+        self.names_songs = False  # as they change, where no dashboard does
         self.muted = False
         self.learning: str | None = None
         self.midi_status = ""
@@ -62,7 +64,7 @@ class ControlPanel:
 
     @property
     def preset_name(self) -> str:
-        return self._processor.preset.name
+        return self._processor.lineup_name
 
     @property
     def values(self) -> dict[str, float]:
@@ -73,12 +75,21 @@ class ControlPanel:
         """Ask for the programme's entry at `index`. Its `index` follows once that has loaded."""
         self._ask(self.programme.numbers[index])
 
+    def step_song(self, move: int) -> None:
+        """Count from the last one asked for, so that neither a slow preset nor a faulty one holds the player up."""
+        with self._lock:
+            numbers = self.programme.numbers
+            index = numbers.index(self._last_asked) if self._last_asked in numbers else self.programme.index
+            self.choose_song((min(move, 0) if index is None else index + move) % len(numbers))
+
     def choose_preset(self, preset: str) -> None:
-        """Ask for another preset within the song."""
+        """Ask for other presets within the song."""
+        self._last_asked = None
         self._chores.append(partial(self.programme.change_preset, preset))
 
     def save_sound(self, is_new: bool = False) -> None:
         """Ask for the sound to be saved: as its song's, or as a new song."""
+        self._last_asked = None
         self._chores.append(lambda: self.programme.save(self.values, is_new))
 
     def set(self, name: str, value: float | str) -> None:
@@ -90,20 +101,28 @@ class ControlPanel:
             if name in self._kept:
                 self._kept[name] = number
             if name in self._processor.values:
-                self._processor.set(name, OFF_DB if self.muted and name == "volume" else number)
+                self._processor.set(name, number)
 
     def toggle_mute(self) -> None:
         with self._lock:
             self.muted = not self.muted
-            self._processor.set("volume", OFF_DB if self.muted else self._kept["volume"])
+            self._processor.mute(self.muted)
+
+    def toggle_hold(self) -> None:
+        with self._lock:
+            self.set("hold", float(self._processor.values["hold"] <= 0.5))
+
+    def pedal_of(self, row: str) -> str:
+        """Of a switch, by its name in SWITCH_ROWS."""
+        return str(self._map.switches.get(SWITCH_ROWS[row], "none"))
 
     def cc_of(self, name: str) -> int | None:
         return self._decoder.bindings.get(name, Binding(None)).cc
 
     def learn(self, name: str | None) -> None:
-        """Map the next controller that moves to this control, and save that. None cancels."""
+        """Map the next controller that moves to this control or switch, and save that. None cancels."""
         with self._lock:
-            self.learning = None if name is None else find_control(name).name
+            self.learning = name if name is None or name in SWITCH_ROWS else find_control(name).name
 
     def receive(self, messages: Sequence[Message]) -> None:
         """Obey a batch of MIDI messages, oldest first."""
@@ -127,9 +146,9 @@ class ControlPanel:
             self._do_chores()
 
     def _obey(self, messages: Sequence[Message]) -> None:
+        learned = SWITCH_ROWS.get(self.learning or "")  # the press that teaches a switch does no more
         for message in filter(self._decoder.map.hears, messages if self.learning else ()):
-            if self.learning and (cc := free_controller(message)) is not None:
-                self._bind(self.learning, cc)
+            self._learn_from(message)
         for action in self._decoder.actions(messages, self._processor.values["keyboard"]):
             match action:
                 case Move(control, value):
@@ -141,6 +160,18 @@ class ControlPanel:
                     self._processor.silence()
                 case Program(number):
                     self._ask(number)
+                case Press(switch) if switch != learned:
+                    self._press(switch)
+
+    def _press(self, switch: str) -> None:
+        actions: dict[str, Callable[[], None]] = {
+            "next_song": partial(self.step_song, 1),
+            "previous_song": partial(self.step_song, -1),
+            "hold": self.toggle_hold,
+            "mute": self.toggle_mute,
+            "record": self.toggle_take,
+        }
+        actions[switch]()
 
     def _let_go(self) -> None:
         self._processor.release_keys()
@@ -151,14 +182,25 @@ class ControlPanel:
         with self._lock:
             self._moved_since_asked.clear()
             self._asked.append(number)
+            self._last_asked = number
 
-    def _bind(self, name: str, cc: int) -> None:
-        before, had = self._decoder.map, self._decoder.bindings
-        changes = before.changes_to_learn(name, cc)
-        self._decoder.use(replace(before, chosen={**before.chosen, **changes}))
-        losers = [other for other in had if had[other].cc is not None and self.cc_of(other) is None]
+    def _learn_from(self, message: Message) -> None:
+        if self.learning in SWITCH_ROWS and (pedal := pedal_of(message)):
+            changes = self._map.changes_to_switch(self.learning, pedal)
+            self._bind(changes, f"{str(pedal).replace('note', 'Note')} is now the switch {SWITCH_ROWS[self.learning]}")
+        elif self.learning and (cc := free_controller(message)) is not None:
+            changes = self._map.changes_to_learn(self.learning, cc)
+            self._bind(changes, f"CC {changes[self.learning].numbers[0]} now moves {self.learning}")
+
+    def _bind(self, changes: Changes, news: str) -> None:
+        had, self._map = self._map.bindings(), self._map.changed(changes)
+        own = {name: each for name, each in self.programme.controllers.items() if name not in changes}
+        self._decoder.use(self._map.in_song(own).changed(changes))
+        now = self._map.bindings()
+        losers = [other for other in had if had[other].numbers and not now.get(other, Binding(None)).numbers]
+        losers += [SWITCH_ROWS[row] for row in changes if row in SWITCH_ROWS and row != self.learning]
         loss = f", and no longer {' or '.join(losers)}" if losers else ""
-        self._chores.append(partial(self._save_learned, f"CC {changes[name].cc} now moves {name}{loss}", changes))
+        self._chores.append(partial(self._save_learned, news + loss, changes))
         self.learning = None
 
     def _do_slow_work(self) -> None:
@@ -180,12 +222,23 @@ class ControlPanel:
                     self.set(name, value)
             self._moved_since_asked = moved
             self._decoder.rest_at(self.programme.at_rest)
+            self._change_controllers()
+        if self.names_songs:
+            self.say(f"{self.programme.title(number)}: {self.preset_name}.")
+
+    def _change_controllers(self) -> None:
+        """A pedal that has another job now cannot bring back the sound that it took away."""
+        had = {name: self.cc_of(name) for name in PEDALS}
+        self._decoder.use(self._map.in_song(self.programme.controllers))
+        for name in PEDALS:
+            if had[name] is not None and self.cc_of(name) is None and name != "hold":
+                self.set(name, self.programme.at_rest[name])
 
     def _do_chores(self) -> None:
         while self._chores:
             self._chores.popleft()()
 
-    def _save_learned(self, news: str, changes: Mapping[str, Binding]) -> None:
+    def _save_learned(self, news: str, changes: Changes) -> None:
         try:
             if self._save:
                 self._save(changes)

@@ -70,6 +70,9 @@ class Performance:
         self.messages.append(text)
         self.on_message(text)
 
+    def toggle_take(self) -> None:
+        self.wants_take = not self.wants_take
+
     def stop(self) -> None:
         """Takes no lock, so a signal handler may call it."""
         self.stopping = True

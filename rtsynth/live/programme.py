@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from rtsynth.errors import RtsynthError
 from rtsynth.instruments.library import all_names
+from rtsynth.instruments.lineup import is_unnamed, names_in
 from rtsynth.live.songs import MAX_SONGS, SetList, Song, Sound, Values
 from rtsynth.midi.automation import Programs
+from rtsynth.midi.messages import Binding
 
 if TYPE_CHECKING:
     from rtsynth.engine.processor import Processor
@@ -31,11 +33,30 @@ class Programme:
         self.index = self._index_of(self.preset)
         if self.index is None and (index := self._index_of(processor.preset.name)) is not None:
             self.index, self.preset = index, processor.preset.name
-        self.presets = list(dict.fromkeys([*all_names(), *self._programs.names.values(), self.preset]))
+        if set_list.songs and set_list.playing and set_list.playing.own is not None:
+            self.index = next((index for index, song in enumerate(set_list.songs) if song is set_list.playing), None)
+        played = (name for presets in (*self._programs.names.values(), self.preset) for name in names_in(presets))
+        self.presets = list(dict.fromkeys([*all_names(), *(name for name in played if not is_unnamed(name))]))
 
     @property
     def song_name(self) -> str:
-        return self._set_list.songs[self.index].name if self._set_list.songs and self.index is not None else ""
+        return self._song.name
+
+    @property
+    def controllers(self) -> Mapping[str, Binding]:
+        """The song's own."""
+        return self._song.controllers
+
+    @property
+    def _song(self) -> Song:
+        songs = self._set_list.songs
+        return songs[self.index] if songs and self.index is not None else self._set_list.playing or Song(self.preset)
+
+    def title(self, number: int) -> str:
+        songs = self._set_list.songs
+        if not 1 <= number <= len(songs):
+            return f"Program {number}"
+        return f"Song {number} of {len(songs)}" + f', "{songs[number - 1].name}"' * bool(songs[number - 1].name)
 
     @property
     def at_rest(self) -> Values:
@@ -43,7 +64,7 @@ class Programme:
 
     def load(self, number: int) -> bool:
         """Cross-fade to a program's preset. If that cannot be done, say so and change nothing."""
-        return self._programs.load(number)
+        return self._programs.load(number, self.title(number))
 
     def enter(self, number: int, values: Values) -> Values:
         """What `values` become in the program that has just been loaded."""

@@ -33,6 +33,7 @@ def run_performance(
     block: int | None,
     *,
     record: Path | None = None,
+    stereo: bool = False,
     midi_status: str = "",
     front: Callable[[Performance], None] | None = None,
 ) -> None:
@@ -47,7 +48,7 @@ def run_performance(
         if performance.stopping:
             return
         orders = Orders(route, rate_hz, block, portaudio.list_devices())
-        with recording(performance, record), performance.pumping():
+        with recording(performance, record, stereo), performance.pumping():
             _play(performance, orders, midi_status, front or _wait)
             played, timing = performance.status(), performance.processor.timing()
             print_line(
@@ -65,7 +66,7 @@ def _play(performance: Performance, orders: Orders, midi_status: str, front: Cal
         take = performance.status().recording
         parts = (f"{settings}.", delay_warning(stream, route), midi_status, take and f'Recording to "{take}".')
         performance.say(
-            f"Playing {route} as {performance.processor.preset.name}: {' '.join(filter(None, parts))} Ctrl-C stops."
+            f"Playing {route} as {performance.processor.lineup_name}: {' '.join(filter(None, parts))} Ctrl-C stops."
         )
         for note in notes:
             performance.say(note)
@@ -76,7 +77,7 @@ def _play(performance: Performance, orders: Orders, midi_status: str, front: Cal
             performance.say(f"The dashboard stopped ({error!r}). The music goes on; Ctrl-C stops.")
             _wait(performance)
         performance.stop()
-        performance.processor.fade_out()
+        performance.processor.mute()
         time.sleep(fade_s)
 
 

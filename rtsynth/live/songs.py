@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from rtsynth.engine.sources import DEFAULT_SOURCE, SOURCES
 from rtsynth.kernels.controls import CONTROLS, Control
 from rtsynth.kernels.sizes import MAX_VOICES
+from rtsynth.midi.messages import Binding
 
 Values = Mapping[str, float]  # by the names in SETTINGS
 
@@ -24,7 +25,7 @@ SOURCE = choice("source", list(SOURCES), DEFAULT_SOURCE, "The instrument that yo
 VOICES = Control("voices", "", 1, MAX_VOICES, 1, None, "How many of your notes are heard at once", whole=True)
 SETTINGS = {**CONTROLS, SOURCE.name: SOURCE, VOICES.name: VOICES}
 DEFAULTS = {name: float(setting.default) for name, setting in SETTINGS.items()}
-PEDALS = ("expression", "freeze", "bend")  # where a foot or a hand is just now, which is never saved
+PEDALS = ("expression", "freeze", "bend", "hold")  # where a foot or a hand is just now, which is never saved
 RIG = ("input_gain", "gate", "tuning_hz", SOURCE.name)  # of the instrument and the hall, so saved for all songs
 STAYING = (*PEDALS, *RIG, "volume")  # a new song leaves these alone, unless it names them
 
@@ -34,6 +35,7 @@ class Song:
     preset: str
     name: str = ""
     own: Values | None = None  # None for a bare preset, between two of which every control stays
+    controllers: Mapping[str, Binding] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class SetList:
 
     def __init__(self, songs: Sequence[Song] = (), common: Values = DEFAULTS) -> None:
         self.songs, self._common = list(songs), {**DEFAULTS, **common}
+        self.playing: Song | None = None
         self._own: Values | None = None  # of the song that is playing
         self._beneath = dict(self._common)  # the values before it began
 
@@ -72,8 +75,9 @@ class SetList:
         return self.enter(next((song for song in self.songs if song.preset == preset), Song(preset)), self._common)
 
     def enter(self, song: Song, values: Values) -> dict[str, float]:
-        """What `values` become in `song`."""
-        self._beneath = {**values, **{name: self._beneath[name] for name in self._own or ()}}
+        """What `values` become in `song`. A drone rings on, even if the last song began it."""
+        self.playing = song
+        self._beneath = {**values, **{name: self._beneath[name] for name in self._own or () if name != "hold"}}
         keeps_all, self._own = self._own is None and song.own is None, song.own
         kept = {name: value for name, value in self._beneath.items() if keeps_all or name in STAYING}
         return {**self._common, **kept, **(song.own or {})}
@@ -93,4 +97,5 @@ class SetList:
         self._common |= shared
         if sound.place is not None:
             self._own = {**(song.own or {}), **own}
-            self.songs[sound.place : sound.place + 1] = [replace(song, preset=sound.preset, own=self._own)]
+            self.playing = replace(song, preset=sound.preset, own=self._own)
+            self.songs[sound.place : sound.place + 1] = [self.playing]

@@ -17,6 +17,8 @@ from rtsynth.midi.messages import Message, MidiMap
 if TYPE_CHECKING:
     from rtsynth.engine.processor import Processor
 
+Cue = Message | Callable[[], None]
+
 
 class Programs:
     """Presets by program number: a set list, or else every preset."""
@@ -33,12 +35,12 @@ class Programs:
         )
         self._complaints: set[str] = set()
 
-    def load(self, number: int) -> bool:
+    def load(self, number: int, song: str = "") -> bool:
         """Cross-fade to a preset. If it is missing or faulty, say so once, change nothing and return False."""
         try:
             if number not in self.names:
                 raise RtsynthError(self._absent)
-            self._processor.set_preset(self.names[number])
+            self._processor.set_preset(self.names[number], song)
         except RtsynthError as error:
             complaint = f"Ignored program {number}: {error}"
             if complaint not in self._complaints:
@@ -69,20 +71,23 @@ class Controller:
 
 
 class Automation:
-    """Runs a processor, and hands it each message just before the sample at that message's time in seconds."""
+    """Runs a processor, and carries out each cue just before the sample at that cue's time in seconds."""
 
-    def __init__(self, processor: Processor, timeline: Iterable[tuple[float, Message]]) -> None:
+    def __init__(self, processor: Processor, timeline: Iterable[tuple[float, Cue]]) -> None:
         self._processor, self._controller = processor, Controller(processor)
-        self._due = deque((round(time_s * processor.rate_hz), message) for time_s, message in timeline)
+        self._due = deque((round(time_s * processor.rate_hz), cue) for time_s, cue in timeline)
         self._position = 0
 
     def process(self, block: np.ndarray) -> np.ndarray:
         """As `Processor.process`, with the same result however the input is cut into blocks."""
         pieces, done = [], 0
         while self._due and self._due[0][0] < self._position + len(block):
-            sample, message = self._due.popleft()
+            sample, cue = self._due.popleft()
             pieces.append(self._processor.process(block[done : sample - self._position]))
             done = sample - self._position
-            self._controller.handle(message)
+            if callable(cue):
+                cue()
+            else:
+                self._controller.handle(cue)
         self._position += len(block)
         return np.concatenate([*pieces, self._processor.process(block[done:])])

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from time import monotonic
 
 import numpy as np
 
 from rtsynth.engine.compiling import announcing_compilation
-from rtsynth.kernels.controls import CONTROLS, KEYBOARD_OFF
+from rtsynth.kernels.controls import CONTROLS, KEYBOARD_OFF, SWITCHES
 from rtsynth.kernels.host import decoder
 from rtsynth.kernels.host.curves import travel_of
 from rtsynth.kernels.host.decoder import NONE, decode_at
-from rtsynth.kernels.notes.protocol import BEND, KIND_MASK
+from rtsynth.kernels.host.switches import EITHER, LATCHING, MOMENTARY
+from rtsynth.kernels.notes.protocol import BEND, CONTROL, KIND_MASK, NO_KIND, NOTE_ON
 from rtsynth.kernels.records import allocate
-from rtsynth.midi.messages import Binding, Message, MidiMap, padded
+from rtsynth.midi.messages import Binding, Message, MidiMap, Pedal, padded
 
-_NAMES = list(CONTROLS)
+_NAMES, _SWITCHES = list(CONTROLS), list(SWITCHES)
+_ACTIONS = {None: EITHER, False: MOMENTARY, True: LATCHING}
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,12 @@ class Keys:
     message: Message  # for `Processor.send_keys`
 
 
-Action = Move | Silence | Program | Keys
+@dataclass(frozen=True)
+class Press:
+    switch: str
+
+
+Action = Move | Silence | Program | Keys | Press
 
 
 class Decoder:
@@ -49,7 +57,7 @@ class Decoder:
     def __init__(self, at_rest: Mapping[str, float], midi_map: MidiMap | None = None) -> None:
         self._at_rest, self._memory = dict(at_rest), allocate(decoder.Decoder)
         self._address, fields = self._memory.ctypes.data, np.asarray(self._memory)
-        self._answer, self._moves = fields["answer"], fields["moves"][0]
+        self._answer, self._moves, self._now_s = fields["answer"], fields["moves"][0], fields["now_s"]
         self.use(midi_map or MidiMap())
         with announcing_compilation():
             self.interpret(())
@@ -63,6 +71,10 @@ class Decoder:
         for slot, (name, control) in enumerate(CONTROLS.items()):
             binding = self.bindings.get(name, Binding(None))
             given.travels[slot] = travel_of(control, binding.cc, binding.span, binding.fine)
+        for index, name in enumerate(SWITCHES):
+            pedal = midi_map.switches.get(name, Pedal(None))
+            kind = NO_KIND if pedal.number is None else NOTE_ON if pedal.is_note else CONTROL
+            given.switches[index] = kind, pedal.number or 0, _ACTIONS[pedal.latching]
         given.channel, given.has_travels, given.notes_off_silences = midi_map.channel or 0, True, True
 
     def interpret(self, message: Message, keyboard: float = KEYBOARD_OFF) -> list[Action]:
@@ -76,11 +88,13 @@ class Decoder:
         """
         asked: list[list[Action]] = []
         last: dict[tuple[int, int], list[Action]] = {}
+        self._now_s[0] = monotonic()
         for message in messages:
             decode_at(self._address, *padded(message), int(keyboard))
-            move_count, program, _, is_obeyed, _, silences, is_for_keys = self._answer.item()
+            move_count, program, switch, _, is_obeyed, _, silences, is_for_keys = self._answer.item()
             actions: list[Action] = [self._move(*move) for move in self._moves[:move_count].tolist()]
             actions += [Silence()] * silences + [Program(program + 1)] * (program != NONE)
+            actions += [Press(_SWITCHES[switch])] * (switch != NONE)
             if is_obeyed:
                 last.get(_subject(message), []).clear()
                 last[_subject(message)] = actions

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from rtsynth.kernels.controls import CONTROLS
+from rtsynth.kernels.controls import CONTROLS, SWITCHES
 from rtsynth.kernels.notes.protocol import (
     BEND,
     CHANNEL_MASK,
@@ -20,6 +20,7 @@ from rtsynth.kernels.notes.protocol import (
 Message = Sequence[int]
 
 LAST_FREE_CC = 119  # the rest are channel mode messages
+SWITCH_ROWS = {name if "_" in name else f"{name}_switch": name for name in SWITCHES}  # by names that no control has
 
 
 @dataclass(frozen=True)
@@ -38,24 +39,71 @@ class Binding:
 
 
 @dataclass(frozen=True)
+class Pedal:
+    """What a footswitch sends."""
+
+    number: int | None
+    is_note: bool = False
+    latching: bool | None = None  # None leaves it to the timing
+
+    @property
+    def numbers(self) -> tuple[int, ...]:
+        """Of controllers."""
+        return () if self.is_note or self.number is None else (self.number,)
+
+    def __str__(self) -> str:
+        return "none" if self.number is None else f"{'note' if self.is_note else 'CC'} {self.number}"
+
+
+Changes = Mapping[str, Binding | Pedal]  # by control, or by a name in SWITCH_ROWS
+
+
+@dataclass(frozen=True)
 class MidiMap:
     channel: int | None = None  # counted from 1; None hears all
     chosen: Mapping[str, Binding] = field(default_factory=dict)
+    switches: Mapping[str, Pedal] = field(default_factory=dict)
 
     def bindings(self) -> dict[str, Binding]:
         """The player's choices, and the standard controller of every other control unless a choice has taken it."""
-        taken = {number for binding in self.chosen.values() for number in binding.numbers}
+        users: list[Binding | Pedal] = [*self.chosen.values(), *self.switches.values()]
+        taken = {number for each in users for number in each.numbers}
         return {name: Binding(c.cc) for name, c in CONTROLS.items() if c.cc not in taken} | dict(self.chosen)
 
     def hears(self, message: Message) -> bool:
         return _kind(message) != NO_KIND and self.channel in (None, (message[0] & CHANNEL_MASK) + 1)
 
-    def changes_to_learn(self, name: str, cc: int) -> dict[str, Binding]:
-        """The bindings to replace so that `cc` moves this control and no other. Ranges are kept."""
+    def changes_to_learn(self, name: str, cc: int) -> Changes:
+        """What to replace so that `cc` moves this control and nothing else. Ranges are kept."""
         before = self.chosen.get(name, Binding(None))
         learned = before if cc in before.numbers else Binding(cc, before.span, before.fine and cc < LOW_BYTE_OFFSET)
-        rivals = {other: b for other, b in self.chosen.items() if set(b.numbers) & set(learned.numbers)}
-        return {other: replace(binding, cc=None) for other, binding in rivals.items()} | {name: learned}
+        return {**self._freeing(self.chosen, learned.numbers), name: learned}
+
+    def changes_to_switch(self, row: str, pedal: Pedal) -> Changes:
+        """Likewise for a switch, which takes a standard controller only if the config says so."""
+        twins = {each: Pedal(None) for each, name in SWITCH_ROWS.items() if str(self.switches.get(name)) == str(pedal)}
+        before = self.switches.get(SWITCH_ROWS[row], pedal)
+        return {
+            **self._freeing(self.bindings(), pedal.numbers),
+            **twins,
+            row: before if str(before) == str(pedal) else pedal,
+        }
+
+    def changed(self, changes: Changes) -> MidiMap:
+        bindings = {name: each for name, each in changes.items() if isinstance(each, Binding)}
+        pedals = {SWITCH_ROWS[name]: each for name, each in changes.items() if isinstance(each, Pedal)}
+        return MidiMap(self.channel, {**self.chosen, **bindings}, {**self.switches, **pedals})
+
+    def in_song(self, own: Mapping[str, Binding]) -> MidiMap:
+        """A controller that a song uses does nothing else in it."""
+        return self.changed({**self._freeing(self.chosen, [n for each in own.values() for n in each.numbers]), **own})
+
+    def _freeing(self, bindings: Mapping[str, Binding], numbers: Sequence[int]) -> Changes:
+        pedals = {row: self.switches[name] for row, name in SWITCH_ROWS.items() if name in self.switches}
+        return {
+            **{name: replace(each, cc=None) for name, each in bindings.items() if set(each.numbers) & set(numbers)},
+            **{row: Pedal(None) for row, each in pedals.items() if set(each.numbers) & set(numbers)},
+        }
 
 
 def is_note_on(message: Message) -> bool:
@@ -65,6 +113,12 @@ def is_note_on(message: Message) -> bool:
 def free_controller(message: Message) -> int | None:
     """The controller that `message` moves, if a control may be mapped to it."""
     return message[1] if _kind(message) == CONTROL and message[1] <= LAST_FREE_CC else None
+
+
+def pedal_of(message: Message) -> Pedal | None:
+    """The footswitch that could have sent it."""
+    number = message[1] if is_note_on(message) else free_controller(message)
+    return None if number is None else Pedal(number, is_note_on(message))
 
 
 def describe(message: Message) -> str:

@@ -9,7 +9,6 @@ import numpy as np
 
 from rtsynth.engine.processor import Processor
 from rtsynth.kernels.frame import Frame
-from rtsynth.kernels.synthesis.reverb import DECAY_S
 
 RELEASE_S = 0.1  # the last note and its noise have died away by then
 
@@ -21,7 +20,8 @@ def hop_s(processor: Processor) -> float:
 
 def tail_s(processor: Processor) -> float:
     """How long the sound goes on after the last frame."""
-    return RELEASE_S + processor.release_s + (DECAY_S if processor.values["reverb"] else 0.0)
+    room_s = processor.values["room_s"] if processor.values["reverb"] else 0.0
+    return RELEASE_S + processor.release_s + processor.echoes_s + room_s
 
 
 def play_frames(processor: Processor, batches: Iterable[np.ndarray]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -30,7 +30,7 @@ def play_frames(processor: Processor, batches: Iterable[np.ndarray]) -> Iterator
     for frames in batches:
         played += len(frames)
         yield frames, processor.play(frames)
-    processor.set("freeze", 0)
     rest = np.zeros(math.ceil(tail_s(processor) / hop_s(processor)), Frame)
+    processor.let_go()
     rest["time_s"] = (played + np.arange(len(rest))) * hop_s(processor)
     yield rest, processor.play(rest)

@@ -11,8 +11,8 @@ from scipy import signal
 from benchmarks.body import with_and_without_ms
 from benchmarks.rigs.material import legato, notes
 from rtsynth.engine.processor import Processor
+from rtsynth.kernels.controls import USUAL_ROOM_S
 from rtsynth.kernels.sizes import HOP_RATE_HZ
-from rtsynth.kernels.synthesis.reverb import DECAY_S
 from tests.rigs.sound import (
     FIVE_PARTIALS,
     RATE_HZ,
@@ -138,7 +138,7 @@ def test_the_room_is_wide_and_even_and_decays_as_stated(rate_hz):
     left, right = stereo[round(0.7 * rate_hz) :].T
     assert abs(np.corrcoef(left, right)[0, 1]) < 0.5
     assert level_db(left) == approx(level_db(right), abs=1.5)
-    early_db, late_db = (level_db(left[round(at * rate_hz) :][: rate_hz // 4]) for at in (0.1, 0.1 + DECAY_S / 2))
+    early_db, late_db = (level_db(left[round(at * rate_hz) :][: rate_hz // 4]) for at in (0.1, 0.1 + USUAL_ROOM_S / 2))
     assert early_db - late_db == approx(30, abs=4)
     assert level_db(mono) - level_db(burst) == approx(3, abs=1.5)
 

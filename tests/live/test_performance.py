@@ -98,7 +98,7 @@ def test_a_take_opens_after_every_write(tmp_path_factory, lengths):
 
 def test_a_take_opens_on_both_sides_of_4_gb(tmp_path):
     new = growing_wav.GrowingWav(tmp_path / "long.wav", RATE_HZ)
-    new.frames = 2**32 // growing_wav.FRAME_BYTES - 150  # what is skipped becomes a hole, which takes no room
+    new.frames = 2**32 // new.frame_bytes - 150  # what is skipped becomes a hole, which takes no room
     for kind, level in (("WAV", 0.25), ("RF64", 0.5)):
         new.append(np.full((100, 2), level, np.float32).tobytes())
         info = soundfile.info(new.path)

@@ -60,6 +60,11 @@ class Route:
     exclusive: bool = False  # past the system's mixer, where that is a choice
     shared: bool = False  # the player asked that other programs be left undisturbed
     fallback: Route | None = field(default=None, compare=False)  # the next best way to the same sockets
+    dry_channel: int = 0  # the output that has the input alone, or 0
+
+    @property
+    def last_output(self) -> int:
+        return max(*self.output_channels, self.dry_channel)
 
     @property
     def has_input(self) -> bool:
@@ -81,8 +86,9 @@ class Route:
         outputs = f"output{'s' * (len(self.output_channels) > 1)} {','.join(map(str, self.output_channels))}"
         if not self.has_input:
             return f'the keys, with no input, to {outputs} of "{self.output_device.name}"'
+        dry = f" (dry on {self.dry_channel})" if self.dry_channel else ""
         elsewhere = f' of "{self.output_device.name}"' if self.output_device != self.input_device else ""
-        return f'input {self.input_channel} of "{self.input_device.name}" to {outputs}{elsewhere}'
+        return f'input {self.input_channel} of "{self.input_device.name}" to {outputs}{elsewhere}{dry}'
 
 
 def parse_channels(text: str) -> tuple[int, ...]:
@@ -115,6 +121,22 @@ def choose_route(
             source = next((one for one in alike if one.host == sink.host), source)
     _check_same_host(devices, source, sink)
     return Route(source, input_channel, sink, choose_outputs(sink, output_channels))
+
+
+def with_dry_output(route: Route, channel: int | None) -> Route:
+    """Resolve `--dry-out`."""
+    if channel is None:
+        return route
+    device, taken = route.output_device, route.output_channels
+    _check_channel(device, "output", channel)
+    if channel in taken:
+        free = next((other for other in range(1, device.outputs + 1) if other not in taken), None)
+        rest = ",".join(str(other) for other in taken if other != channel)
+        cure = (
+            f"Use --dry-out {free}" if free else f"Add --out {rest}" if rest else "Use an interface with more outputs"
+        )
+        raise RtsynthError(f"Output {channel} already plays the new voice, so it cannot be the dry one. {cure}.")
+    return replace(route, dry_channel=channel)
 
 
 def choose_output_alone(devices: Sequence[Device], wanted: str | None, channels: tuple[int, ...] | None) -> Route:
@@ -172,7 +194,7 @@ def at_current_rate(device: Device, devices: Sequence[Device]) -> Device:
 
 def find_again(route: Route, devices: Sequence[Device], known: Sequence[Device]) -> Route | None:
     """The same route in a new list of devices, or None. `known` is the list that it was chosen from."""
-    sink = _same_device(route.output_device, "output", max(route.output_channels), devices, known)
+    sink = _same_device(route.output_device, "output", route.last_output, devices, known)
     source = _same_device(route.input_device, "input", route.input_channel, devices, known) if route.has_input else sink
     return replace(route, input_device=source, output_device=sink) if source and sink else None
 

@@ -85,7 +85,9 @@ class _Probe:
         self._callback = c_function(types.intc(samples, samples, types.ulong, pointer, types.ulong, pointer), _serve)
         self.callback_address = self._callback.address
 
-    def route(self, input_index: int, input_count: int, output_indices: Sequence[int], output_count: int) -> None:
+    def route(
+        self, input_index: int, input_count: int, output_indices: Sequence[int], output_count: int, dry_index: int = -1
+    ) -> None:
         if output_count > MAX_CHANNELS:
             raise RtsynthError(f"Only the first {MAX_CHANNELS} channels can be used. Choose a lower one.")
         self.state.input_index, self.state.input_count, self.state.output_count = input_index, input_count, output_count

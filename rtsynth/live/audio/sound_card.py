@@ -94,7 +94,8 @@ def open_stream(link: Link, route: Route, rate_hz: int, block: int | None) -> St
     """A running stream, for `close_stream` to end."""
     sounddevice = portaudio.load()
     inputs, outputs = channel_counts(route)
-    link.route(route.input_channel - 1, inputs, [channel - 1 for channel in route.output_channels], outputs)
+    played = [channel - 1 for channel in route.output_channels]
+    link.route(route.input_channel - 1, inputs, played, outputs, route.dry_channel - 1)
     callback, state = (sounddevice._ffi.cast("void *", at) for at in (link.callback_address, link.state_address))
     blocksize, latency = buffering(route, rate_hz, block)
     with _explained(f"{route} on {route.system}"):
@@ -131,7 +132,7 @@ def channel_counts(route: Route) -> tuple[int, int]:
     least = route.host.least_channels
     return (
         max(route.input_channel, min(least, route.input_device.inputs)) if route.has_input else 0,
-        max(*route.output_channels, min(least, route.output_device.outputs)),
+        max(route.last_output, min(least, route.output_device.outputs)),
     )
 
 

@@ -21,7 +21,7 @@ SETTLING_S, TRIAL_S = 0.5, 2.0  # a stream may stumble as it starts
 def try_blocks(route: Route, rate_hz: int) -> Iterator[str]:
     """A line for each block tried, and the advice. Raises if none will do."""
     processor = Processor(rate_hz, "erhu", "violin")
-    processor.fade_out()
+    processor.mute()
     processor.process(np.zeros(rate_hz // 10, np.float32))  # the fade is over before the device opens
     yield f"From {route}"
     for block in (None,) if route.input_device.is_jack else BLOCKS:

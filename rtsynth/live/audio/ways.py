@@ -24,7 +24,7 @@ def quickest(route: Route, devices: Sequence[Device], shared: bool = False, keep
 
 def _elsewhere(route: Route, devices: Sequence[Device]) -> Iterator[Route]:
     for host in {device.host for device in devices} - {route.input_device.host}:
-        sink = _twin(route.output_device, "output", max(route.output_channels), host, devices)
+        sink = _twin(route.output_device, "output", route.last_output, host, devices)
         source = _twin(route.input_device, "input", route.input_channel, host, devices) if route.has_input else sink
         if source and sink:
             yield replace(route, input_device=source, output_device=sink)

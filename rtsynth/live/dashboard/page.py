@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from rich.segment import Segment
 
+from rtsynth.instruments.lineup import UNNAMED
 from rtsynth.instruments.notes import A4_HZ
 from rtsynth.kernels.controls import KEYBOARD_PLAY
 from rtsynth.live.dashboard import charts
 from rtsynth.live.dashboard.hearing import Hearing
 from rtsynth.live.dashboard.ink import ALARM, BOLD, CAUTION, CHOSEN, DIM, GOOD, PLAIN, Line, fitted, spread, text
-from rtsynth.live.dashboard.keys import HELP, HINTS, PAGE, PAGES, PRESET, Keys
+from rtsynth.live.dashboard.keys import FOOTSWITCHES, HELP, HINTS, PAGE, PAGES, PRESETS, Keys
 
 if TYPE_CHECKING:
     from rtsynth.kernels.controls import Control
@@ -67,13 +68,14 @@ class Page:
     def _title(self, status: Status, width: int) -> Line:
         panel, index = self._panel, self._panel.programme.index
         muted = [text(" MUTED ", ALARM), text(" ")] if panel.muted else []
+        holds = [text(" HOLD ", CHOSEN), text(" ")] if panel.values["hold"] > 0.5 else []
         place = "" if index is None else f"  {index + 1} of {len(panel.programme.numbers)}"
         take = [text(f" ● REC {status.recording[-width // 3 :]}", CAUTION)]
         minutes, seconds = divmod(int(status.played_s), 60)
         name, processor = panel.programme.song_name, self._performance.processor
         playing = [text(name, BOLD), text(f"  {panel.preset_name}")] if name else [text(panel.preset_name, BOLD)]
         hearing = f"  from {processor.source.name}" + f", {processor.voices} voices" * (processor.voices > 1)
-        left = [text("rtsynth  ", DIM), *muted, *playing, text(place + hearing * status.has_input, DIM)]
+        left = [text("rtsynth  ", DIM), *muted, *holds, *playing, text(place + hearing * status.has_input, DIM)]
         return spread(left, [*(take if status.recording else []), text(f"  {minutes}:{seconds:02}")], width)
 
     def _warning(self, status: Status) -> Segment:
@@ -124,8 +126,11 @@ class Page:
         return spread(line, page, width) if Segment.get_line_length(line + page) <= width else line
 
     def _shown(self, control: Control, values: dict[str, float]) -> str:
-        if control is PRESET:
-            return self._panel.preset_name
+        if control in PRESETS:
+            preset = [*self._performance.processor.lineup, None, None][PRESETS.index(control)]
+            return preset.name if preset else UNNAMED
+        if control in FOOTSWITCHES:
+            return self._panel.pedal_of(control.name)
         return control.shown(values[control.name]) if control.labels else _number(values[control.name])
 
     def _chosen(self) -> Line:
@@ -172,4 +177,4 @@ def _help() -> Line:
 
 
 def _number(value: float) -> str:
-    return f"{round(value, 2) + 0.0:.4g}"  # adding 0 turns -0 into 0
+    return f"{round(value, 2) + 0.0:.5g}"  # adding 0 turns -0 into 0

@@ -11,20 +11,20 @@ from io import FileIO
 from pathlib import Path
 
 from rtsynth.errors import RtsynthError
-from rtsynth.files.take import FRAME_BYTES, HEADER, header
+from rtsynth.files.take import CHANNELS, HEADER, SAMPLE_BYTES, header
 
 
 class GrowingWav:
-    """Two channels of float32, in a new file: `wanted`, or if that exists, take-2.wav, take-3.wav..."""
+    """Float32, in a new file: `wanted`, or if that exists, take-2.wav, take-3.wav..."""
 
-    def __init__(self, wanted: Path, rate_hz: int) -> None:
+    def __init__(self, wanted: Path, rate_hz: int, channels: int = CHANNELS) -> None:
         if wanted.suffix.lower() != ".wav" or wanted.is_dir():
             raise RtsynthError(f'Cannot record to "{wanted}": a take is a WAV file. Use a name such as take.wav.')
-        self.rate_hz, self.frames = rate_hz, 0
+        self.rate_hz, self.frames, self.channels, self.frame_bytes = rate_hz, 0, channels, channels * SAMPLE_BYTES
         try:
             self.path, self._file = _create(wanted)
             try:
-                self._write(header(0, rate_hz))
+                self._write(header(0, rate_hz, channels))
             except OSError:
                 self.close()
                 raise
@@ -35,15 +35,15 @@ class GrowingWav:
 
     def append(self, data: bytes) -> None:
         """Add interleaved samples. If this raises OSError, the file still holds every whole frame that fitted."""
-        self._file.seek(HEADER.size + self.frames * FRAME_BYTES)
+        self._file.seek(HEADER.size + self.frames * self.frame_bytes)
         try:
             self._write(data)
         finally:
-            self.frames, part = divmod(self._file.tell() - HEADER.size, FRAME_BYTES)
+            self.frames, part = divmod(self._file.tell() - HEADER.size, self.frame_bytes)
             if part:
-                self._file.truncate(HEADER.size + self.frames * FRAME_BYTES)
+                self._file.truncate(HEADER.size + self.frames * self.frame_bytes)
             self._file.seek(0)
-            self._write(header(self.frames, self.rate_hz))
+            self._write(header(self.frames, self.rate_hz, self.channels))
 
     def close(self) -> None:
         """A take with no sound in it is removed."""

@@ -9,18 +9,21 @@ from pathlib import Path
 import numpy as np
 
 from rtsynth.errors import RtsynthError
+from rtsynth.files.take import CHANNELS, STEREO_CHANNELS
 from rtsynth.kernels.lockfree import rings
 from rtsynth.live.performance import Performance, print_line, repeating
 from rtsynth.live.recording.growing_wav import GrowingWav
+from rtsynth.live.recording.show_writer import ShowWriter
+from rtsynth.midi.show_table import beside
 
 WRITE_S = 0.1  # about the most that a killed process loses
 DEFAULT_NAME = Path("take.wav")
 
 
 @contextmanager
-def recording(performance: Performance, wanted: Path | None) -> Iterator[None]:
+def recording(performance: Performance, wanted: Path | None, stereo: bool = False) -> Iterator[None]:
     """During the block, record whenever `performance.wants_take`: from the start, if a name is `wanted`."""
-    deck = _Deck(performance, (wanted or DEFAULT_NAME).expanduser())
+    deck = _Deck(performance, (wanted or DEFAULT_NAME).expanduser(), STEREO_CHANNELS if stereo else CHANNELS)
     if wanted:
         deck.begin()
     try:
@@ -33,12 +36,19 @@ def recording(performance: Performance, wanted: Path | None) -> Iterator[None]:
 class _Deck:
     """Begins and ends takes, each in a new file."""
 
-    def __init__(self, performance: Performance, name: Path) -> None:
-        self._performance, self._name = performance, name
+    def __init__(self, performance: Performance, name: Path, channels: int) -> None:
+        self._performance, self._name, self._channels, self._takes = performance, name, channels, 0
         self._recorder: _Recorder | None = None
 
     def begin(self) -> None:
-        self._recorder = _Recorder(self._performance, GrowingWav(self._name, self._performance.processor.rate_hz))
+        take, self._takes = GrowingWav(self._name, self._performance.processor.rate_hz, self._channels), self._takes + 1
+        try:
+            self._recorder = _Recorder(self._performance, take, self._takes)
+        except OSError as error:
+            take.close()
+            raise RtsynthError(
+                f'Cannot write "{beside(take.path)}": {error.strerror}. Record to another folder.'
+            ) from error
         self._performance.wants_take = True
 
     def end(self, say: Callable[[str], None]) -> None:
@@ -66,20 +76,24 @@ def duration(seconds: float) -> str:
 
 
 class _Recorder:
-    def __init__(self, performance: Performance, take: GrowingWav) -> None:
+    def __init__(self, performance: Performance, take: GrowingWav, number: int) -> None:
         self._performance, self._take, self._warned = performance, take, False
         rings.drain(performance.tap.tape)  # the end of an earlier take
-        self._lost = performance.tap.tape.lost
-        performance.tap.taping = 1
+        self._show = ShowWriter(performance, take.path)
+        self._lost = self._losses()
+        performance.tap.taping = number
         performance.update(recording=str(take.path))
 
     def write(self) -> None:
         tap = self._performance.tap
         if not tap.taping:
             return
-        samples = np.nan_to_num(rings.drain(tap.tape).view(np.float32), posinf=0, neginf=0)
+        taped = rings.drain(tap.tape)
+        middle, side = taped["middle"], taped["side"]
+        wet = (middle,) if self._take.channels == CHANNELS else (middle + side, middle - side)
         try:
-            self._take.append(samples.tobytes())
+            self._take.append(np.nan_to_num(np.column_stack([taped["dry"], *wet]), posinf=0, neginf=0).tobytes())
+            self._show.write()
         except OSError as error:
             self._stop()
             self._performance.wants_take = False
@@ -87,7 +101,7 @@ class _Recorder:
                 f'Recording stopped: {error.strerror}. "{self._take.path}" keeps the first {self._length()}, '
                 "and the music goes on. Make room or choose another disk for the next take."
             )
-        if tap.tape.lost > self._lost and not self._warned:
+        if self._losses() > self._lost and not self._warned:
             self._warned = True
             self._performance.say("The disk fell behind, so the take has a gap. Record to a faster disk.")
 
@@ -97,11 +111,17 @@ class _Recorder:
         take = self._take
         try:
             take.close()
+            if not take.frames:
+                self._show.path.unlink(missing_ok=True)
         except OSError as error:
             say(f'"{take.path}" may be incomplete: {error.strerror}. Check the disk.')
         else:
             if take.frames:
-                say(f'Recorded {self._length()} in "{take.path}": dry on channel 1, re-voiced on channel 2.')
+                wet = "channel 2" if take.channels == CHANNELS else "channels 2 and 3"
+                say(f'Recorded {self._length()} in "{take.path}": dry on channel 1, re-voiced on {wet}.')
+
+    def _losses(self) -> int:
+        return self._performance.tap.tape.lost + self._show.journal.lost
 
     def _stop(self) -> None:
         self._performance.tap.taping = 0
