@@ -18,7 +18,7 @@ from rtsynth.kernels.records import allocate
 from rtsynth.kernels.sizes import MAX_VOICES
 
 PAGE_BYTES = 4096
-IMAGE_BYTES = offset(engine.Engine, "tables")  # the wrapper fills the table, and nothing reads the ring of frames
+IMAGE_BYTES = offset(engine.Engine, "lineups")  # the wrapper fills the presets, and all after them starts as zeros
 PAGES_AN_IMAGE = -(-IMAGE_BYTES // PAGE_BYTES)
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from rtsynth.daw.shelf import OWN_PLACES, PLACES, SLOTS
 from rtsynth.engine.sources import DEFAULT_SOURCE, SOURCES
 from rtsynth.instruments.library import built_in_programs
-from rtsynth.kernels.controls import CONTROLS, FIRST_PARTIAL, HIGHEST_A_HZ, LOWEST_A_HZ, PARTIALS_WITH_CC
+from rtsynth.instruments.lineup import UNNAMED
+from rtsynth.kernels.controls import CONTROLS, FIRST_PARTIAL, HIGHEST_A_HZ, LOWEST_A_HZ, OCTAVES, PARTIALS_WITH_CC
 from rtsynth.kernels.sizes import A4_HZ, MAX_VOICES
 
 # Projects name a parameter by its symbol or by its place. These were not in the table's order; all later ones are.
@@ -18,8 +19,11 @@ _FIRST_SYMBOLS = (
     *("vibrato_depth", "vibrato_rate", "vibrato_scale", "glide", "bend", "transpose", "tuning_hz", "freeze"),
     *(f"partial_{number}" for number in range(1, PARTIALS_WITH_CC + 1)),
     *("key", "scale", "snap", "harmony_1", "harmony_2", "harmony_level", "players", "register", "keyboard"),
+    *("preset_2", "preset_3"),
 )
+STAND_SYMBOLS = ("preset", "preset_2", "preset_3")  # a harmony's value is its place plus 1, or 0 for none
 SYMBOLS = (*_FIRST_SYMBOLS, *(name for name in list(CONTROLS)[:FIRST_PARTIAL] if name not in _FIRST_SYMBOLS))
+_NAMES = {"echo_ms": "Echo time", "room_s": "Room time"}
 RIGHT_SHARES = {"left": 0.0, "right": 1.0, "both": 0.5}
 
 # With no window, this is the one line that names a cause and its cure.
@@ -43,6 +47,7 @@ class Parameter(NamedTuple):
     default: float
     whole: bool = False
     labels: Sequence[str] = ()  # of the values from 0
+    by_octaves: bool = False
 
 
 def built_in_places() -> dict[int, str]:
@@ -60,17 +65,25 @@ def _choice(name: str, description: str, labels: Sequence[str], default: str) ->
 
 
 def _control(symbol: str) -> Parameter:
-    control, name = CONTROLS[symbol], symbol.removesuffix("_hz").replace("_", " ").capitalize()
+    control, name = CONTROLS[symbol], _NAMES.get(symbol) or symbol.removesuffix("_hz").replace("_", " ").capitalize()
     if control.labels:
         return _choice(name, control.description, control.labels, control.shown(control.default))
     whole = control.whole or control.is_switch
-    return Parameter(name, control.description, control.unit, control.lowest, control.highest, control.default, whole)
+    span = control.lowest, control.highest, control.default
+    return Parameter(name, control.description, control.unit, *span, whole, (), control.curve == OCTAVES)
+
+
+def _layer(number: int) -> Parameter:
+    description = f"Plays harmony {number - 1}, or else doubles you"
+    return _choice(f"Preset {number}", description, [UNNAMED, *_preset_labels()], UNNAMED)
 
 
 _OWN = {
     "bypass": Parameter("Bypass", "Passes both inputs unchanged", "", 0, 1, 0, True),
     "status": _choice("Status", "What is wrong, if anything", list(STATUSES.values()), STATUSES["playing"]),
     "preset": _choice("Preset", "The instrument to sound like", _preset_labels(), "erhu"),
+    "preset_2": _layer(2),
+    "preset_3": _layer(3),
     "source": _choice(
         "Source", "What you play, which sets the pitch range. Viola suits five strings", list(SOURCES), DEFAULT_SOURCE
     ),

@@ -16,6 +16,14 @@ MAIN_NAMES = {
     "harmony_1": "Harmony",
     "players": "Players",
 }
+RIG_NAMES = {
+    "harmony_2": "Harmony 2",
+    "spread": "Spread",
+    "dry_level": "Your string",
+    "filter_hz": "Filter",
+    "echo": "Echo",
+    "echo_ms": "Echo time",
+}
 OWN_FAMILY = "Yours"
 _DEGREES = "second third fourth fifth sixth seventh octave ninth tenth eleventh twelfth thirteenth"
 _SEMITONES = "semitone,tone,minor third,major third,fourth,tritone,fifth,minor sixth,major sixth,minor seventh"

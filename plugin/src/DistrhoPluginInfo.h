@@ -33,13 +33,13 @@
 // plugin/patches/ adds these to DPF.
 #define DISTRHO_PLUGIN_ACCEPTS_MONO 1
 #define DISTRHO_PLUGIN_SUPPORTS_MPE 1
-#define DISTRHO_PLUGIN_TAIL_SECONDS 8.5  // the longest release, the body, and then the room down to -120 dB
+#define DISTRHO_PLUGIN_TAIL_SECONDS 30  // the longest release, and then the longest room down to -120 dB
 
 #ifdef RTSYNTH_WINDOW
 #define DISTRHO_PLUGIN_HAS_UI 1
 #define DISTRHO_PLUGIN_WANT_DIRECT_ACCESS 1
 #define DISTRHO_UI_USE_NANOVG 1
 #define DISTRHO_UI_FILE_BROWSER 0
-#define DISTRHO_UI_DEFAULT_WIDTH 840
-#define DISTRHO_UI_DEFAULT_HEIGHT 520
+#define DISTRHO_UI_DEFAULT_WIDTH 996
+#define DISTRHO_UI_DEFAULT_HEIGHT 664
 #endif

@@ -35,7 +35,7 @@ public:
         rate = rateIndex(rateHz);
         desk.is_dry = !playsAt(rateHz);
         desk.has_new_engine = desk.has_old_keys = isStale = true;
-        loaded = nullptr;
+        loaded = {};
     }
 
     // Brings the engine in line with the source and voices on the desk. MPE zones and bend ranges outlast a restart.
@@ -52,10 +52,13 @@ public:
         hasKeys = true;
     }
 
-    void loadPreset(const Preset* preset) {
-        if (desk.is_dry || preset == loaded) return;
-        loaded = preset;
-        copyTable();
+    void loadPresets(const Lineup& wanted) {
+        if (desk.is_dry || wanted == loaded) return;
+        for (size_t stand = 0; stand < wanted.size(); ++stand) {
+            if (wanted[stand] && wanted[stand] != loaded[stand]) copyTable(*wanted[stand], stand);
+            *at(LINEUP_OFFSET + NAMED_OFFSET + stand) = wanted[stand] != nullptr;
+        }
+        loaded = wanted;
         desk.has_new_preset = true;
     }
 
@@ -87,13 +90,14 @@ private:
         }
     }
 
-    void copyTable() {
-        const char* const* data = loaded->fields[rate];
-        for (const Field& field : TABLE_FIELDS) std::memcpy(at(TABLE_OFFSET + field.offset), *data++, field.size);
+    void copyTable(const Preset& preset, size_t stand) {
+        char* const table = at(LINEUP_OFFSET + TABLES_OFFSET + stand * TABLE_BYTES);
+        const char* const* data = preset.fields[rate];
+        for (const Field& field : TABLE_FIELDS) std::memcpy(table + field.offset, *data++, field.size);
     }
 
     Kernel* const kernel = fastestKernel();
-    const Preset* loaded = nullptr;
+    Lineup loaded{};
     size_t rate = 0, image = 0;
     bool isStale = true, hasKeys = false;
 };

@@ -21,7 +21,7 @@ public:
     String programName(int program) const {
         const String number(program + 1);
         const int place = PLACE_OF_PROGRAM[program & 0x7F];
-        return place == NONE ? number : number + " " + presetList[place].label;
+        return place == NONE ? number : number + " " + presetLists[0][place].label;
     }
 
     const char* presetName(int place) const override {
@@ -55,9 +55,11 @@ protected:
         parameter.hints = index == STATUS ? kParameterIsOutput : kParameterIsAutomatable;
         if (spec.isWhole) parameter.hints |= kParameterIsInteger;
         if (spec.isWhole && spec.highest == 1) parameter.hints |= kParameterIsBoolean;
+        if (spec.isByOctaves) parameter.hints |= kParameterIsLogarithmic;
         if (spec.labels[0]) list(spec, parameter.enumValues);
-        if (index == PRESET) {
-            presetList = parameter.enumValues.values;
+        for (size_t stand = 0; stand < presetLists.size(); ++stand) {
+            if (int(index) != STAND_PARAMETERS[stand]) continue;
+            presetLists[stand] = parameter.enumValues.values + firstValueOf(stand);
             namePresets();
         }
     }
@@ -79,7 +81,7 @@ protected:
     // A state that could not be read is saved again as it came, until the player changes something.
     String getState(const char*) const override {
         if (stateStatus != PLAYING) return unread;
-        const std::string body = settings.saved() + presets.saved(settings.value(PRESET));
+        const std::string body = settings.saved() + presets.saved(places());
         const std::string packed = header(body) + body;
         return String::asBase64(packed.data(), packed.size());
     }
@@ -130,13 +132,23 @@ private:
         for (int place = 0; place < PLACES; ++place) {
             const Preset* preset = presets.at(place);
             const bool isNamed = preset && std::all_of(preset->name.begin(), preset->name.end(), isShown);
-            presetList[place].label = isNamed ? preset->name.c_str() : SPECS[PRESET].labels[place];
+            for (ParameterEnumerationValue* list : presetLists) {
+                if (list) list[place].label = isNamed ? preset->name.c_str() : SPECS[PRESET].labels[place];
+            }
         }
+    }
+
+    Places places() const {
+        Places all;
+        for (size_t stand = 0; stand < all.size(); ++stand) {
+            all[stand] = int(settings.value(STAND_PARAMETERS[stand])) - firstValueOf(stand);
+        }
+        return all;
     }
 
     Status status() const {
         if (!Insert::playsAt(getSampleRate())) return BAD_RATE;
-        return stateStatus != PLAYING ? stateStatus.load() : presets.statusOf(settings.value(PRESET));
+        return stateStatus != PLAYING ? stateStatus.load() : presets.statusOf(places());
     }
 
     void layDesk() {
@@ -149,7 +161,7 @@ private:
         if (start == end) return end;
         Desk& desk = insert.desk;
         layDesk();
-        insert.loadPreset(presets.choose(desk.asked[PRESET]));
+        insert.loadPresets(presets.choose(places()));
         if (desk.has_new_engine) playPiece(start, 0);  // which finds `room`
         while (start < end) {
             const uint32_t size = std::min<int64_t>(end - start, desk.room);
@@ -222,7 +234,7 @@ private:
     Presets presets;
     Settings settings;
     Insert insert;
-    ParameterEnumerationValue* presetList = nullptr;  // DPF's own
+    std::array<ParameterEnumerationValue*, std::size(STAND_PARAMETERS)> presetLists{};  // DPF's own, from place 0
     String unread;
     double samplesToGauges = 0;
     std::atomic<Status> stateStatus{PLAYING};

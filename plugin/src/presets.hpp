@@ -46,6 +46,10 @@ struct Preset {
     }
 };
 
+// For the lead and each harmony voice. A harmony's may be null, or NONE.
+using Lineup = std::array<const Preset*, std::size(STAND_PARAMETERS)>;
+using Places = std::array<int, std::size(STAND_PARAMETERS)>;
+
 // By the same rule as rtsynth/daw/shelf.py. Empty if there is no home.
 inline std::filesystem::path ownFolder() {
 #ifdef _WIN32
@@ -75,25 +79,29 @@ public:
     }
 
     const Preset* at(int place) const { return places[place]; }
-    Status statusOf(int place) const { return at(place) ? PLAYING : faults[place]; }
 
-    // For the audio thread. An empty place leaves the last preset playing.
-    const Preset* choose(int place) {
-        for (const int candidate : {place, playing.load(), FIRST_PLACE}) {
-            if (const Preset* preset = at(candidate)) {
-                playing = candidate;
-                isUsed[candidate] = true;
-                return preset;
-            }
+    Status statusOf(const Places& chosen) const {
+        for (const int place : chosen) {
+            if (place != NONE && !at(place)) return faults[place];
         }
-        return installed[FIRST_PLACE];
+        return PLAYING;
+    }
+
+    // For the audio thread. A harmony whose place is empty has no preset of its own.
+    Lineup choose(const Places& chosen) {
+        Lineup lineup{chooseLead(chosen[0])};
+        for (size_t stand = 1; stand < chosen.size(); ++stand) {
+            if (chosen[stand] != NONE && (lineup[stand] = at(chosen[stand]))) isUsed[chosen[stand]] = true;
+        }
+        return lineup;
     }
 
     // Every preset that has been played, since automation may return to it.
-    std::string saved(int chosenPlace) const {
+    std::string saved(const Places& chosen) const {
         std::string body = entry("playing", bytesOf(int32_t(playing)));
         for (int place = 0; place < PLACES; ++place) {
-            if (at(place) && (isUsed[place] || place == chosenPlace)) body += entry(key(place), at(place)->packed);
+            const bool isChosen = std::count(chosen.begin(), chosen.end(), place);
+            if (at(place) && (isUsed[place] || isChosen)) body += entry(key(place), at(place)->packed);
         }
         return body;
     }
@@ -124,6 +132,18 @@ public:
 private:
     static constexpr int FIRST_PLACE = int(SPECS[PRESET].initial);
     static std::string key(int place) { return "preset." + std::to_string(place); }
+
+    // An empty place leaves the last preset playing.
+    const Preset* chooseLead(int place) {
+        for (const int candidate : {place, playing.load(), FIRST_PLACE}) {
+            if (const Preset* preset = at(candidate)) {
+                playing = candidate;
+                isUsed[candidate] = true;
+                return preset;
+            }
+        }
+        return installed[FIRST_PLACE];
+    }
 
     void install(int place, const std::filesystem::path& path) {
         std::error_code ignored;

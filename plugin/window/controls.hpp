@@ -30,11 +30,14 @@ inline std::string capital(std::string name) {
 }
 
 inline float shareOf(int parameter, float value) {
-    return (value - SPECS[parameter].lowest) / (SPECS[parameter].highest - SPECS[parameter].lowest);
+    const Spec& spec = SPECS[parameter];
+    if (spec.isByOctaves) return std::log(value / spec.lowest) / std::log(spec.highest / spec.lowest);
+    return (value - spec.lowest) / (spec.highest - spec.lowest);
 }
 
 inline float valueAt(int parameter, float share) {
     const Spec& spec = SPECS[parameter];
+    if (spec.isByOctaves && 0 < share && share < 1) return spec.lowest * std::pow(spec.highest / spec.lowest, share);
     const float value = spec.lowest + std::clamp(share, 0.0f, 1.0f) * (spec.highest - spec.lowest);
     return spec.isWhole ? std::round(value) : value;
 }
@@ -49,9 +52,11 @@ inline std::string decimal(float value, int places) {
 inline std::string wordsFor(int parameter, const Values& values) {
     const Spec& spec = SPECS[parameter];
     const int step = values[parameter] - spec.lowest;
-    if (parameter == HARMONY_1) return HARMONY_LABELS[int(values[SCALE])][step];
+    if (parameter == HARMONY_1 || parameter == HARMONY_2) return HARMONY_LABELS[int(values[SCALE])][step];
     if (spec.labels[0]) return spec.labels[step];
-    const std::string number = decimal(values[parameter], spec.isWhole ? 0 : *spec.unit ? 1 : 2);
+    if ((parameter == DRY_LEVEL || parameter == FILTER_HZ) && values[parameter] == spec.initial) return "off";
+    const bool isCoarse = spec.isWhole || spec.highest >= 1000;
+    const std::string number = decimal(values[parameter], isCoarse ? 0 : *spec.unit ? 1 : 2);
     return *spec.unit ? number + " " + spec.unit : number;
 }
 
@@ -80,7 +85,7 @@ inline void draw(Pen& pen, const Knob& knob, const Values& values, bool isInHand
 inline void draw(Pen& pen, const Button& button, bool isChosen, bool isUnderPointer) {
     const Box& box = button.box;
     panel(pen, box, isChosen ? GLOW : CARD, isChosen || isUnderPointer ? GLOW : LINE);
-    const float size = std::min(std::max(TEXT - 1, box.width / 7), 0.7f * box.height);
+    const float size = std::min(std::clamp(box.width / 7, TEXT - 1, TEXT), 0.7f * box.height);
     write(pen, box.narrowed(GAP / 2), button.name, size, isChosen ? ON_GLOW : INK);
 }
 

@@ -6,6 +6,7 @@
 #include "DistrhoPluginUtils.hpp"
 #include "DistrhoUI.hpp"
 #include "layout.hpp"
+#include "sounds.hpp"
 #include "stage.hpp"
 
 namespace rtsynth {
@@ -35,7 +36,7 @@ protected:
             const float value = plugin.getParameterValue(index);
             if (std::exchange(polled[index], value) != value) show(index, value);
         }
-        const Choices before = std::exchange(choices, choicesOf(plugin));
+        const Choices before = std::exchange(choices, choicesOf(plugin, stand));
         if (before.buttons != choices.buttons) repaint();  // a project has brought its own presets
         if (HAS_INPUT && stage.catchUp(plugin.gauges)) repaint();
     }
@@ -46,9 +47,9 @@ protected:
         fontFace(NANOVG_DEJAVU_SANS_TTF);
         drawWords();
         if (HAS_INPUT) stage.draw(*this);
-        for (const Button& each : choices.buttons) {
-            draw(*this, each, values[each.parameter] == each.value, !held && isOver(each.box));
-        }
+        for (int n = 0; n < SOUND_COUNT; ++n) drawButton(soundButton(n), isPlaying(SOUNDS[n], values));
+        for (int n = 0; n < STAND_COUNT; ++n) drawButton(standButton(n, plugin, values), n == stand);
+        for (const Button& each : choices.buttons) drawButton(each, values[each.parameter] == each.value);
         for (const Knob& each : dials) draw(*this, each, values, held ? held == &each : isOver(each.box));
     }
 
@@ -57,9 +58,7 @@ protected:
         point(event.pos);
         letGo();
         if (!event.press) return true;
-        for (const Button& button : choices.buttons) {
-            if (isOver(button.box)) edit(button.parameter, button.value);
-        }
+        pressButtons();
         if (const Knob* knob = knobUnderPointer()) press(*knob, event.time);
         return true;
     }
@@ -95,6 +94,7 @@ private:
     static constexpr float NOTCH = 0.02;                      // of a range, for each of the wheel's
     static constexpr float TREMOR = 3;                        // pixels that a hand may move in a double click
     static constexpr uint DOUBLE_CLICK_MS = 400;
+    static constexpr int SOUND_COUNT = std::size(SOUNDS), STAND_COUNT = std::size(STAND_PARAMETERS);
 
     float zoom() const { return std::min(getWidth() / WIDTH, getHeight() / HEIGHT); }
     bool isOver(Box box) const { return box.holds(pointerX, pointerY); }
@@ -110,6 +110,25 @@ private:
             if (isOver(knob.box)) return &knob;
         }
         return nullptr;
+    }
+
+    // A harmony's preset and the drone are turned off by a second press.
+    void pressButtons() {
+        for (const auto& [box, parameter, value, name] : choices.buttons) {
+            const bool mayBeOff = parameter == HOLD || (stand > 0 && parameter == STAND_PARAMETERS[stand]);
+            if (isOver(box)) edit(parameter, mayBeOff && values[parameter] == value ? 0 : value);
+        }
+        for (int n = 0; n < SOUND_COUNT; ++n) {
+            if (isOver(soundButton(n).box)) choose(SOUNDS[n]);
+        }
+        for (int n = 0; n < STAND_COUNT; ++n) {
+            if (isOver(standButton(n, plugin, values).box)) choices = choicesOf(plugin, stand = n);
+        }
+    }
+
+    void choose(const Sound& sound) {
+        const Values wanted = inSound(sound, values);
+        for (int index = 0; index < PARAMETER_COUNT; ++index) edit(index, wanted[index]);
     }
 
     // From here to `letGo` is one gesture, which the host can undo as a whole.
@@ -145,6 +164,8 @@ private:
         if (std::exchange(values[parameter], value) != value) repaint();
     }
 
+    void drawButton(const Button& button, bool isChosen) { draw(*this, button, isChosen, !held && isOver(button.box)); }
+
     void drawWords() {
         const bool isWell = values[STATUS] == PLAYING;
         const std::string status = isWell && values[BYPASS] ? "Bypassed" : wordsFor(STATUS, values);
@@ -161,7 +182,8 @@ private:
 
     const bool isLv2 = std::strcmp(DISTRHO::getPluginFormatName(), "LV2") == 0;
     Watched& plugin;
-    Choices choices = choicesOf(plugin);
+    int stand = 0;  // whose preset the instruments' buttons choose
+    Choices choices = choicesOf(plugin, stand);
     const std::vector<Knob> dials = knobs();
     Stage stage{STAGE_BOX};
     Values values, polled;

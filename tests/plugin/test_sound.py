@@ -171,3 +171,12 @@ def test_it_plays_on_older_processors(tmp_path, processor):
     command = ["qemu-x86_64", "-cpu", processor, sys.executable, "-c", PLAY_ALONE, BUNDLES / "rtsynth.clap", file]
     subprocess.run(command, cwd=BUILT.parents[1], env=os.environ | {"OPENBLAS_CORETYPE": "Nehalem"}, check=True)
     assert_same(np.load(file), engine().process(PLAYING[:9000]))
+
+
+RIG = {"harmony_1": -3, "spread": 1, "hold": 1, "dry_level": -6, "filter_hz": 3000, "echo": 0.5, "echo_ms": 100}
+
+
+@each_format
+def test_the_rig_is_the_engines(kind):
+    heard = host(kind, preset="trumpet", preset_2="harp", preset_3="cello", **RIG).play(PLAYING)
+    assert_same(heard, engine(preset=["trumpet", "harp", "cello"], **RIG).process(PLAYING))

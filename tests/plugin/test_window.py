@@ -28,13 +28,15 @@ pytestmark = [
     pytest.mark.posix("X11"),
     pytest.mark.skipif(not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool"),
 ]
-SIZE = (840, 520)
+SIZE = (996, 664)
 GLOW, GOOD, WARNING, INK = (0xFF, 0xB4, 0x54), (0x7F, 0xD6, 0x9A), (0xFF, 0x9C, 0x8A), (0xF4, 0xEB, 0xDF)
 # Left, top, right and bottom.
-ROOM, KEY = (220, 430, 314, 495), (424, 430, 518, 495)
-ERHU, OBOE, CELLO_SOURCE = (412, 198, 482, 232), (496, 245, 566, 279), (195, 368, 266, 394)
-TRACE, NOTE, METERS, STATUS = (54, 56, 262, 328), (272, 90, 382, 140), (272, 245, 382, 300), (270, 16, 814, 40)
-KEYS_BASS, FIRST_OWN = (20, 116, 160, 160), (764, 104, 820, 138)
+ROOM, KEY = (376, 470, 470, 535), (580, 470, 674, 535)
+ERHU, OBOE, CELLO_SOURCE = (568, 238, 638, 272), (652, 285, 722, 319), (351, 408, 422, 434)
+TRACE, NOTE, METERS, STATUS = (210, 56, 418, 368), (428, 90, 538, 140), (428, 285, 538, 340), (270, 16, 970, 40)
+KEYS_BASS, FIRST_OWN = (176, 156, 316, 200), (920, 144, 976, 178)
+HORN_SECTION, DRONE_AND_FLUTE, SECOND_STAND = (20, 82, 152, 114), (20, 215, 152, 247), (710, 56, 834, 84)
+HOLD = (890, 586, 976, 630)
 TRAVEL = 200  # pixels of dragging for a whole range
 LEAK_BYTES = 2000  # a window; its font's atlas alone is 260,000
 
@@ -136,6 +138,37 @@ def check_clicks(kind):
 @each_format
 def test_a_double_click_restores_the_default_and_the_wheel_and_buttons_choose(hosted, kind):
     hosted(check_clicks, kind)
+
+
+def check_the_rig(kind):
+    with windowed(kind) as host:
+
+        def press(box, symbol):
+            host.told.clear()
+            point_at(box)
+            xdotool("click", 1)
+            host.until(lambda: (symbol, "end") in host.told, f"{symbol} to move")
+            return {name: what for name, what in host.told if what not in ("begin", "end")}
+
+        host.open()
+        labels = PARAMETERS["preset_2"].labels
+        moved = press(HORN_SECTION, "spread")
+        assert [labels[round(moved[symbol])] for symbol in ("preset_2", "preset_3")] == ["saxophone", "trombone"]
+        host.until(lambda: is_chosen(host, HORN_SECTION), "the sound to light")
+        point_at(SECOND_STAND)
+        xdotool("click", 1)
+        assert press(OBOE, "preset_2") == {"preset_2": pytest.approx(labels.index("oboe"))}
+        host.until(lambda: not is_chosen(host, HORN_SECTION), "the sound to go out")
+        assert press(OBOE, "preset_2") == {"preset_2": 0}
+        assert press(DRONE_AND_FLUTE, "hold")["hold"] == 1
+        host.until(lambda: is_chosen(host, DRONE_AND_FLUTE), "the sound to light")
+        assert press(HORN_SECTION, "hold")["hold"] == 0
+        assert press(HOLD, "hold")["hold"] == 1
+
+
+@each_format
+def test_a_sound_sets_its_presets_and_a_stand_takes_the_instruments_buttons(hosted, kind):
+    hosted(check_the_rig, kind)
 
 
 def check_closing_in_a_drag(kind):

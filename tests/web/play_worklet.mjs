@@ -20,9 +20,9 @@ function processor() {
   globalThis.registerProcessor = (_, given) => (Registered = given);
   const script = readdirSync(`${folder}/code`).find((name) => name.startsWith("worklet-"));
   runInThisContext(`(() => { "use strict"; ${readFileSync(`${folder}/code/${script}`, "utf8")} })()`);
-  const [engine, table] = ["engine", "table"].map((name) => readFileSync(name));
+  const [engine, lineup] = ["engine", "lineup"].map((name) => readFileSync(name));
   const asked = Float32Array.from(manifest.parameters, (parameter) => parameter.default);
-  const start = { asked, engine, table };
+  const start = { asked, engine, lineup };
   return new Registered({ processorOptions: { module, layout: manifest.layout, start } });
 }
 

@@ -26,8 +26,8 @@ pytestmark = pytest.mark.skipif(not (BUILT.exists() and NODE), reason="needs `ma
 def play(tmp_path_factory):
     folder = tmp_path_factory.mktemp("worklet")
     (folder / "engine").write_bytes(images.image(RATE_HZ, SOURCES["violin"], 1).tobytes()[: images.IMAGE_BYTES])
-    slots = Processor(RATE_HZ, "erhu", "violin", 1)._state.tables["slots"]
-    (folder / "table").write_bytes(max((slot.tobytes() for slot in slots), key=lambda table: -table.count(0)))
+    slots = Processor(RATE_HZ, "erhu", "violin", 1)._state.lineups["slots"]
+    (folder / "lineup").write_bytes(max((slot.tobytes() for slot in slots), key=lambda lineup: -lineup.count(0)))
 
     def run(waste=""):
         # Without the optimiser, which would hide an allocation that a cold worklet makes.

@@ -10,9 +10,11 @@ import { Deck } from "./view/deck";
 import { part } from "./view/dom";
 import { takeFiles } from "./view/files";
 import { showKeys } from "./view/keys";
+import { showLayers } from "./view/layers";
 import { Live } from "./view/live";
 import { attempt } from "./view/notice";
 import { Range } from "./view/range";
+import { showSounds } from "./view/sounds";
 import { showStage } from "./view/stage";
 
 attempt(async () => {
@@ -20,8 +22,10 @@ attempt(async () => {
   const session = new Session(new Library(manifest), new Sound(manifest));
   const deck = new Deck(session);
   const live = new Live(session, (take) => deck.add(take));
+  showSounds(session.sound);
   showChoices(session.sound);
   showControls(session.sound);
+  showLayers(session.sound);
   showKeys(session);
   showStage(session, (reading) => {
     live.hear(reading);

@@ -17,11 +17,11 @@ const FADE_IN_S = 0.01;
 interface Loaded {
   source: number;
   voices: number;
-  preset: string;
+  presets: string[];
 }
 
 function wantedOf(sound: Sound): Loaded {
-  return { source: sound.value("source"), voices: sound.value("voices"), preset: sound.preset };
+  return { source: sound.value("source"), voices: sound.value("voices"), presets: sound.lineup };
 }
 
 /** Call in a click, which is when a browser lets sound start. */
@@ -101,8 +101,8 @@ export class Rig {
     this.change({ asked: this.sound.asked() });
     const loading = this.loading.then(() => this.load(isNewPreset));
     this.loading = loading.catch(() => {
-      const { preset, ...values } = this.loaded;
-      this.sound.set(values, preset);
+      const { presets, ...values } = this.loaded;
+      this.sound.set(values, presets[0], presets.slice(1));
     });
     return loading;
   }
@@ -144,10 +144,10 @@ export class Rig {
       const image = await this.library.image(rateHz, this.sound.label("source"), wanted.voices);
       change.analysis = image.subarray(0, this.library.manifest.layout.analysisBytes);
     }
-    if (isNewPreset || wanted.preset !== this.loaded.preset) {
-      change.table = await this.library.table(wanted.preset, rateHz);
+    if (isNewPreset || wanted.presets.some((name, stand) => name !== this.loaded.presets[stand])) {
+      change.lineup = await this.library.lineup(wanted.presets, rateHz);
     }
-    if (change.analysis ?? change.table) this.change(change);
+    if (change.analysis ?? change.lineup) this.change(change);
     this.loaded = wanted;
   }
 

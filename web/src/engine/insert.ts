@@ -9,7 +9,7 @@ export interface Change {
   asked?: Float32Array;
   engine?: Bytes;
   analysis?: Bytes;
-  table?: Bytes;
+  lineup?: Bytes;
   guardsHowl?: boolean;
   endsKeys?: true;
 }
@@ -56,12 +56,12 @@ export class Insert {
     this.kernels.exports.rtsynth_play(this.kernels.address);
   }
 
-  change({ asked, engine, analysis, table, guardsHowl, endsKeys }: Change): void {
-    const { desk, engineOffset, tableOffset } = this.layout;
+  change({ asked, engine, analysis, lineup, guardsHowl, endsKeys }: Change): void {
+    const { desk, engineOffset, lineupOffset } = this.layout;
     if (asked) this.kernels.floats(desk.fields.asked).set(asked);
     if (engine) this.load(engine, engineOffset, desk.fields.has_new_engine.offset);
     if (analysis) this.load(analysis, engineOffset, desk.fields.has_new_analysis.offset);
-    if (table) this.load(table, tableOffset, desk.fields.has_new_preset.offset);
+    if (lineup) this.load(lineup, lineupOffset, desk.fields.has_new_preset.offset);
     if (guardsHowl !== undefined) this.kernels.bytes[desk.fields.guards_howl.offset] = Number(guardsHowl);
     if (endsKeys) this.kernels.bytes[desk.fields.has_old_keys.offset] = 1;
   }

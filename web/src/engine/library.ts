@@ -63,10 +63,16 @@ export class Library {
     throw new Error(`no engine for ${source}`);
   }
 
-  async table(preset: string, rateHz: number): Promise<Bytes> {
-    const builtIn = this.manifest.presets.find(({ name }) => name === preset);
-    const entries = builtIn ? await this.packs(builtIn.file) : present(this.own.get(preset), preset);
-    return present(this.tableOf(entries, rateHz), "the table");
+  /** The tables of the lead and of each harmony voice that is named. */
+  async lineup(presets: string[], rateHz: number): Promise<Bytes> {
+    const { bytes, fields } = this.manifest.layout.lineup;
+    const lineup = new Uint8Array(bytes);
+    const tables = await Promise.all(presets.map(async (name) => (name ? this.table(name, rateHz) : undefined)));
+    tables.forEach((table, stand) => {
+      if (table) lineup.set(table, fields.tables.offset + stand * table.length);
+      lineup[fields.is_named.offset + stand] = table ? 1 : 0;
+    });
+    return lineup;
   }
 
   has(preset: string): boolean {
@@ -90,6 +96,12 @@ export class Library {
     const name = this.isBuiltIn(given) ? `my ${given}` : given;
     this.own.set(name, entries);
     return name;
+  }
+
+  private async table(preset: string, rateHz: number): Promise<Bytes> {
+    const builtIn = this.manifest.presets.find(({ name }) => name === preset);
+    const entries = builtIn ? await this.packs(builtIn.file) : present(this.own.get(preset), preset);
+    return present(this.tableOf(entries, rateHz), "the table");
   }
 
   /** For the fields that an earlier release did not have. */

@@ -10,8 +10,17 @@ export interface Parameter {
   default: number;
   whole: boolean;
   labels: string[];
+  by_octaves: boolean;
   isShown: boolean;
   isLinked: boolean;
+}
+
+export interface Finished {
+  name: string;
+  about: string;
+  presets: string[];
+  values: Record<string, number>;
+  holds: boolean;
 }
 
 export interface Field {
@@ -37,9 +46,10 @@ export interface Layout {
   event: Struct<"time_s" | "message" | "length">;
   scout: Struct<"recent" | "rate_hz" | "source" | "is_live" | "stray_key" | "high_key" | "better_source">;
   table: Struct<string>;
+  lineup: Struct<"tables" | "is_named">;
   insertBytes: number;
   engineOffset: number;
-  tableOffset: number;
+  lineupOffset: number;
   analysisBytes: number;
   none: number;
 }
@@ -47,6 +57,8 @@ export interface Layout {
 export interface Manifest {
   parameters: Parameter[];
   mainControls: string[];
+  rigControls: string[];
+  sounds: Finished[];
   presets: { name: string; family: string; description: string; file: string }[];
   defaultFields: string;
   ownFamily: string;

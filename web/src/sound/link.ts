@@ -1,7 +1,7 @@
 // A sound as the end of an address, such as #v=1&preset=oboe&key=D. See docs/internals/formats.md.
 import type { Manifest, Parameter } from "../engine/manifest";
 import { quoted } from "../fault";
-import type { Sound } from "./sound";
+import { LAYERS, type Sound } from "./sound";
 
 const FORMAT = 1;
 const DIGITS = 6; // about what the kernel's floats hold
@@ -10,12 +10,14 @@ const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 export interface Linked {
   values: Record<string, number>;
   preset: string;
+  layers: string[];
   /** One line on what could not be read. The rest stands. */
   complaint: string;
 }
 
 export function linkTo(sound: Sound): string {
   const pairs = new URLSearchParams({ v: String(FORMAT), preset: sound.preset });
+  LAYERS.forEach((symbol, layer) => sound.layers[layer] && pairs.set(symbol, sound.layers[layer]));
   for (const { symbol, isLinked, labels, default: usual } of sound.manifest.parameters) {
     const value = sound.value(symbol);
     if (isLinked && value !== usual) pairs.set(symbol, labels[value] ?? String(Number(value.toPrecision(DIGITS))));
@@ -32,9 +34,10 @@ export function readLink(hash: string, manifest: Manifest): Linked {
     const parameter = linked.find((each) => each.symbol === symbol);
     const value = parameter && valueOf(parameter, text);
     if (value !== undefined) values[symbol] = value;
-    else if (symbol !== "v" && symbol !== "preset") unread.push(text ? `${symbol}=${text}` : symbol);
+    else if (!["v", "preset", ...LAYERS].includes(symbol)) unread.push(text ? `${symbol}=${text}` : symbol);
   }
-  return { values, preset: pairs.get("preset") || manifest.firstPreset, complaint: complaint(pairs.get("v"), unread) };
+  const [preset, layers] = [pairs.get("preset") || manifest.firstPreset, LAYERS.map((each) => pairs.get(each) ?? "")];
+  return { values, preset, layers, complaint: complaint(pairs.get("v"), unread) };
 }
 
 function valueOf({ labels, lowest, highest, whole }: Parameter, text: string): number | undefined {

@@ -1,4 +1,4 @@
-// The settings: a preset's name, and a value for each parameter. Everything else follows them.
+// The settings: the presets' names, and a value for each parameter. Everything else follows them.
 import type { Answer, Setup } from "../engine/insert";
 import type { Library } from "../engine/library";
 import type { Manifest, Parameter } from "../engine/manifest";
@@ -7,8 +7,13 @@ import { present } from "../fault";
 /** What pedals and wheels move, as it is when nobody touches them. */
 export const HANDS_OFF = { freeze: 0, bend: 0, expression: 1 };
 
+/** The harmony voices' presets, as a link names them. */
+export const LAYERS = ["preset_2", "preset_3"];
+
 export class Sound {
   preset: string;
+  /** One that is "" has no preset of its own. */
+  layers = LAYERS.map(() => "");
   private readonly values: number[];
   private readonly atRest: number[]; // as the player set them, whatever MIDI has done since
   private readonly listeners: (() => void)[] = [];
@@ -17,6 +22,10 @@ export class Sound {
     this.preset = manifest.firstPreset;
     this.values = manifest.parameters.map((parameter) => parameter.default);
     this.atRest = [...this.values];
+  }
+
+  get lineup(): string[] {
+    return [this.preset, ...this.layers];
   }
 
   /** Calls `listener` now, and after every change. */
@@ -37,11 +46,12 @@ export class Sound {
     return present(this.parameter(symbol).labels[this.value(symbol)], symbol);
   }
 
-  set(values: Record<string, number>, preset = this.preset): void {
+  set(values: Record<string, number>, preset = this.preset, layers = this.layers): void {
     for (const [symbol, value] of Object.entries(values)) {
       this.values[this.index(symbol)] = this.atRest[this.index(symbol)] = value;
     }
     this.preset = preset;
+    this.layers = LAYERS.map((_, layer) => layers[layer] ?? "");
     this.tell();
   }
 
@@ -58,10 +68,10 @@ export class Sound {
 
   /** All that a new Insert needs to sound like this. */
   async setup(library: Library, rateHz: number, asked = this.asked()): Promise<Setup> {
-    const [source, voices, preset] = [this.label("source"), this.value("voices"), this.preset];
+    const [source, voices, presets] = [this.label("source"), this.value("voices"), this.lineup];
     const module = await library.kernels();
-    const [engine, table] = await Promise.all([library.image(rateHz, source, voices), library.table(preset, rateHz)]);
-    return { module, layout: this.manifest.layout, start: { asked, engine, table } };
+    const [engine, lineup] = await Promise.all([library.image(rateHz, source, voices), library.lineup(presets, rateHz)]);
+    return { module, layout: this.manifest.layout, start: { asked, engine, lineup } };
   }
 
   private index(symbol: string): number {

@@ -34,14 +34,17 @@ export function followAddress(session: Session): void {
   });
   onPress("reset", () => {
     const { values } = readLink("", sound.manifest);
-    sound.set({ ...values, ...HANDS_OFF, bypass: 0, source: sound.value("source"), keyboard: sound.value("keyboard") });
+    const kept = { source: sound.value("source"), keyboard: sound.value("keyboard") };
+    sound.set({ ...values, ...HANDS_OFF, bypass: 0, ...kept }, sound.preset, []);
     return Promise.resolve();
   });
 }
 
 function openLink({ sound, library }: Session, hash: string): void {
-  const { values, preset, complaint } = readLink(hash, sound.manifest);
-  const missing = `This link's instrument, ${quoted(preset)}, is not built in. Drop its preset file here, or choose another.`;
-  sound.set(values, library.has(preset) ? preset : sound.manifest.firstPreset);
-  say(library.has(preset) ? complaint : missing);
+  const { values, preset, layers, complaint } = readLink(hash, sound.manifest);
+  const absent = [preset, ...layers].find((name) => name && !library.has(name));
+  const missing = `This link's instrument, ${quoted(absent ?? "")}, is not built in. Drop its preset file here, or choose another.`;
+  const known = layers.map((name) => (library.has(name) ? name : ""));
+  sound.set(values, library.has(preset) ? preset : sound.manifest.firstPreset, known);
+  say(absent ? missing : complaint);
 }

@@ -2,12 +2,12 @@
 import type { Sound } from "../sound/sound";
 import { make, part, write } from "./dom";
 
-function choice(group: string, name: string, choose: () => void, ...more: Node[]): HTMLLabelElement {
+export function choice(group: string, name: string, choose: () => void, ...more: Node[]): HTMLLabelElement {
   const input = make("input", { type: "radio", name: group, value: name, onchange: choose });
   return make("label", { className: "choice" }, input, make("span", {}, name), ...more);
 }
 
-function mark(group: HTMLElement, chosen: string): void {
+export function mark(group: HTMLElement, chosen: string): void {
   for (const input of group.querySelectorAll("input")) input.checked = input.value === chosen;
 }
 
