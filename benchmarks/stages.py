@@ -12,12 +12,9 @@ from benchmarks.rigs.table import table
 from rtsynth.engine.processor import Processor
 from rtsynth.errors import RtsynthError
 from rtsynth.kernels.analysis.analyser import may_sound, take_input, write_line
-from rtsynth.kernels.analysis.pitch.fbc import decide
 from rtsynth.kernels.analysis.pitch.features import describe
-from rtsynth.kernels.analysis.pitch.judge import weigh
-from rtsynth.kernels.analysis.pitch.line import roominess
 from rtsynth.kernels.analysis.pitch.shortlist import draw_up
-from rtsynth.kernels.analysis.pitch.tracker import listen, pitch_hz
+from rtsynth.kernels.analysis.pitch.tracker import hear_judge, listen, pitch_hz
 from rtsynth.kernels.base import entry, realtime
 from rtsynth.kernels.controls import GATE_DB, INPUT_GAIN
 from rtsynth.kernels.dsp.history import past
@@ -83,10 +80,7 @@ def _time_hops(address: int, sound: Samples, out: Samples, times_ns: Values) -> 
             draw_up(shortlist, line, past(bands.plain), tracker.candidates.hz[:])
             describe(tracker.description, shortlist, line, tracker.candidates, bands)
             start = _lap(laps, 3, start)
-            weigh(
-                judge, tracker.description.rows[: shortlist.count], line.period > 0.0, roominess(line), tracker.verdict
-            )
-            decide(line, judge, shortlist, tracker.verdict.chance[:])
+            hear_judge(tracker, judge)
             start = _lap(laps, 4, start)
         write_line(analysis, pitch_hz(tracker, bands), path.frame)
         start = _lap(laps, 5, start)

@@ -126,7 +126,7 @@ def _fit(
     labels: torch.Tensor,
     weights: torch.Tensor,
 ) -> None:
-    steps = PASSES * -(-len(labels) // BATCH)
+    steps = max(PASSES * -(-len(labels) // BATCH), round(2 / WARM_UP))  # PyTorch refuses a warm-up of one step
     schedules = [
         OneCycleLR(optimiser, RATE, steps, pct_start=WARM_UP, anneal_strategy="linear", cycle_momentum=False)
         for optimiser in optimisers

@@ -33,7 +33,7 @@ class Change(NamedTuple):
 
 
 def beside(take: Path) -> Path:
-    return take.with_suffix(SUFFIX)
+    return take.parent / (take.stem + SUFFIX)
 
 
 def read_show(path: Path) -> list[Change]:

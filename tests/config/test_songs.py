@@ -44,7 +44,11 @@ def test_the_manuals_songs(tmp_path):
         ("key: F#", "key: H", 'line 8: key cannot be "H". Choose from C, C#'),
         ("scale: minor", "scale: [minor]", "line 9"),
         ("reverb: 0.5", "reverb: 5", "line 11.*0 to 1"),
-        ("name: Air", "nmae: Air", 'line 5.*"name".*Allowed: name, source, voices, preset, controls'),
+        (
+            "name: Air",
+            "nmae: Air",
+            'line 5.*"name".*Allowed: name, sound, .*preset, controls',
+        ),
         ("flute", "flut", 'line 6.*"flute"'),
         ("voices: 2", "voices: 9", "line 12.*1 to 4"),
         ("- erhu", "- [erhu]", "line 4: set_list entry 1 should hold"),

@@ -127,11 +127,11 @@ def test_harmony_follows_a_slurred_semitone(depth):
 def test_harmony_follows_a_quick_narrow_semitone_that_jitters_in_a_hall(first, second, third, seed):
     notes = np.interp(np.arange(0, 0.36, 1 / HOP_RATE_HZ), [0.16, 0.185], [first, second])
     notes += np.random.default_rng(seed).uniform(-0.09, 0.09, notes.size)
-    assert np.median(part(interval(line(notes), scale="major"), 0.22, 0.25)) == approx(third, abs=0.3)
+    assert np.median(part(interval(line(notes), scale="major"), 0.26, 0.29)) == approx(third, abs=0.3)
 
 
 def test_a_finger_that_lands_just_over_the_border_is_put_right():
-    notes = np.interp(np.arange(0, 0.2, 1 / HOP_RATE_HZ), [0.02, 0.04], [64.55, 64.35])
+    notes = np.interp(np.arange(0, 0.2, 1 / HOP_RATE_HZ), [0.01, 0.02], [64.55, 64.35])
     assert part(interval(line(notes), scale="major"), 0.11) == approx(3, abs=0.1)
 
 

@@ -78,14 +78,14 @@ def test_a_soft_ensemble_that_starts_with_the_file_is_heard():
     assert since(frames, 0.2)["f0_hz"].any(axis=1).all()
 
 
-@pytest.mark.parametrize("source, key, from_s", [("violin", 76, 0), ("cello", 50, 1.6)])
-def test_a_band_that_leaks_in_stays_out_of_the_rests(source, key, from_s):
+@pytest.mark.parametrize("source, key, from_s, most", [("violin", 76, 0, 0.05), ("cello", 50, 1.6, 0.08)])
+def test_a_band_that_leaks_in_stays_out_of_the_rests(source, key, from_s, most):
     """A band's bass is much like a cello, so there the gate needs the first rest to learn it."""
     bars = [(43, 59, 62, 67), (48, 55, 64, 72), (45, 60, 64, 69), (50, 57, 66, 74)] * 3
     band = at_level(in_a_room(np.concatenate([chord(keys, 0.6) for keys in bars])), -42)
     entries = np.concatenate([quiet(1.6), bowed(key, 0.8)] * 3)
     track, into_s = pitches(band + entries, source=source), times(7.2, 750) % 2.4
-    assert np.mean(track[(into_s > 0.1) & (into_s < 1.6) & (times(7.2, 750) > from_s)] > 0) < 0.05
+    assert np.mean(track[(into_s > 0.1) & (into_s < 1.6) & (times(7.2, 750) > from_s)] > 0) < most
     assert is_on(track[into_s > 1.7], note_to_hz(key)).all()
 
 

@@ -40,7 +40,7 @@ def is_vectorised(function, arguments):
         pytest.param(layers.dense_rows, (float32[:, ::1], SAMPLES, *[float32[:, ::1]] * 2), id="network, by rows"),
         pytest.param(
             bank._add_pair,
-            (*map(numba.from_dtype, (bank.Bank, bank.Oscillators)), int64, SAMPLES),
+            (*map(numba.from_dtype, (bank.Bank.dtype, bank.Oscillators.dtype)), int64, SAMPLES),
             id="bank",
         ),
     ],

@@ -68,7 +68,8 @@ def test_controllers_sent_with_a_program_outlast_it_and_so_does_mute():
     go_to(panel, 1, (0xB0, 91, 127))
     assert panel.values["reverb"] == 1
     go_to(panel, 2)
-    assert (panel.values["reverb"], panel.values["volume"], processor.values["volume"]) == (0, -6, -60)
+    assert (panel.values["reverb"], panel.values["volume"]) == (0, -6)
+    assert np.abs(processor.process(tone(220, 0.4))[RATE_HZ // 4 :]).max() < 1e-6
 
 
 def test_a_reset_returns_to_this_songs_values():

@@ -119,7 +119,7 @@ def test_programs_are_numbered_as_listed_and_a_faulty_one_is_passed_over(broken_
 
 def test_pedals_answer_while_a_preset_loads_and_the_last_usable_program_wins(broken_preset, processor, monkeypatch):
     loading, finish, load, queue = threading.Event(), threading.Event(), processor.set_preset, SimpleQueue()
-    monkeypatch.setattr(processor, "set_preset", lambda name: (loading.set(), finish.wait(20), load(name)))
+    monkeypatch.setattr(processor, "set_preset", lambda *names: (loading.set(), finish.wait(20), load(*names)))
     midi = SimpleNamespace(drain=lambda: [] if queue.empty() else [queue.get()], description="")
     with listening(ControlPanel(processor), midi):
         queue.put(program("erhu"))

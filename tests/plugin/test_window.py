@@ -163,6 +163,7 @@ def check_the_rig(kind):
         assert press(DRONE_AND_FLUTE, "hold")["hold"] == 1
         host.until(lambda: is_chosen(host, DRONE_AND_FLUTE), "the sound to light")
         assert press(HORN_SECTION, "hold")["hold"] == 0
+        host.until(lambda: is_chosen(host, HORN_SECTION) and not is_chosen(host, HOLD), "the drone's light to go out")
         assert press(HOLD, "hold")["hold"] == 1
 
 

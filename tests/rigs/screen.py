@@ -12,7 +12,7 @@ from tests.rigs.jack import running
 
 _P, _ID, _INT = c.c_void_p, c.c_ulong, c.c_int
 _Z_PIXMAP, _STRING, _RESOURCE_MANAGER = 2, 31, 23
-WIDTH, HEIGHT = 1800, 1200
+WIDTH, HEIGHT = 2100, 1400
 
 
 class _Image(c.Structure):

@@ -28,6 +28,9 @@ class Line(Record):
     last_period: Float64  # of the note before, which may still ring
     slip_period: Float64  # a far pitch that was lately played for a moment, and taken back...
     wary_hops: Int64  # ...and for how long that is remembered
+    hollow_misfit: Float64  # at half the period, if the note was found hollow...
+    hollow_looks: Int64  # ...and how often in a row it has seemed so
+    faint_period: Float64  # of the last pitch that was too clean for a rest
     rival_period: Float64
     rival_sureness: Float64
     rival_evidence: Float64
@@ -61,8 +64,8 @@ def begin_note(line: Line, period: float) -> None:
 def end_note(line: Line) -> None:
     if line.period:
         line.last_period = line.anchor if line.note_hops > SETTLED_HOPS else line.last_period
-        line.period = line.sureness = 0.0
-        line.note_hops = line.calm_hops = 0
+        line.period = line.sureness = line.hollow_misfit = 0.0
+        line.note_hops = line.calm_hops = line.hollow_looks = 0
 
 
 @realtime

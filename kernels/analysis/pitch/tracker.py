@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from rtsynth.kernels.analysis.bands import Bands
 from rtsynth.kernels.analysis.pitch import candidates, line
-from rtsynth.kernels.analysis.pitch.candidates import Candidates, propose
+from rtsynth.kernels.analysis.pitch.candidates import FINE, Candidates, propose
 from rtsynth.kernels.analysis.pitch.fbc import coast, decide
 from rtsynth.kernels.analysis.pitch.features import Description, describe, keep_up
 from rtsynth.kernels.analysis.pitch.judge import Judge, Verdict, weigh
 from rtsynth.kernels.analysis.pitch.line import Line, end_note, roominess
+from rtsynth.kernels.analysis.pitch.overruling import amend, deepen
 from rtsynth.kernels.analysis.pitch.shortlist import Shortlist, draw_up, list_held
 from rtsynth.kernels.analysis.pitch.steady import Steady, steadied
 from rtsynth.kernels.base import realtime
@@ -35,12 +36,19 @@ def prepare(tracker: Tracker, rate_hz: float, lowest_hz: float, highest_hz: floa
 def track(tracker: Tracker, judge: Judge, bands: Bands, may_sound: bool) -> float:
     """The pitch to play in Hz, or 0."""
     if listen(tracker, bands, may_sound):
-        shortlist, rows = tracker.shortlist, tracker.description.rows
+        shortlist = tracker.shortlist
         draw_up(shortlist, tracker.line, past(bands.plain), tracker.candidates.hz[:])
         describe(tracker.description, shortlist, tracker.line, tracker.candidates, bands)
-        weigh(judge, rows[: shortlist.count], tracker.line.period > 0.0, roominess(tracker.line), tracker.verdict)
-        decide(tracker.line, judge, shortlist, tracker.verdict.chance[:])
+        hear_judge(tracker, judge)
     return pitch_hz(tracker, bands)
+
+
+@realtime
+def hear_judge(tracker: Tracker, judge: Judge) -> None:
+    line, shortlist, verdict = tracker.line, tracker.shortlist, tracker.verdict
+    weigh(judge, tracker.description.rows[: shortlist.count], line.period > 0.0, roominess(line), verdict)
+    amend(line, shortlist, verdict.chance[:])
+    decide(line, judge, shortlist, verdict.chance[:])
 
 
 @realtime
@@ -53,6 +61,7 @@ def listen(tracker: Tracker, bands: Bands, may_sound: bool) -> bool:
         end_note(line)
         line.rival_evidence = line.rival_sureness = 0.0
         line.rest_chance, line.lost_hops = 1.0, 0
+    deepen(line, past(bands.plain), tracker.candidates.spectra[FINE])
     list_held(shortlist, line, past(bands.plain))
     tracker.judged = may_sound and not coast(line, shortlist)
     propose(tracker.candidates, bands, tracker.judged)

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from rtsynth.engine.processor import Processor
-from rtsynth.kernels.controls import CONTROLS, OFF_DB
+from rtsynth.kernels.controls import CONTROLS, ON
 from rtsynth.kernels.frame import Frame
 from rtsynth.live.control_panel import ControlPanel
 from rtsynth.live.dashboard import charts, run_dashboard
@@ -99,8 +99,9 @@ def test_keys_change_controls_and_mute(performance, panel):
         )
         await pilot.press("d", "M")
         await seen(pilot, "MUTED")
-        assert (performance.processor.values["vibrato_rate"], performance.processor.values["volume"]) == (5.5, OFF_DB)
-        await pilot.press("m", "pagedown", "pagedown", "down", "left")
+        assert performance.processor.values["vibrato_rate"] == 5.5
+        assert performance.processor.memory[0].controls.target[ON] == 0
+        await pilot.press("m", "pagedown", "pagedown", "pagedown", "down", "left")
         assert "MUTED" not in await seen(pilot, "partial_2 -1 dB")
 
     drive(performance, panel, script)
@@ -132,7 +133,7 @@ def test_preset_source_and_voices_are_changed_and_the_sound_is_saved(performance
         performance.on_message = pilot.app.page.tell
         await pilot.press("pagedown", "pagedown", "up", "right", "up", "right", "l")
         await seen(pilot, "No controller can move the source")
-        await pilot.press("up", "right", "s", "9")
+        await pilot.press("up", "up", "up", "right", "s", "9")
         await seen(pilot, "Saved as song 1")
         assert (panel.preset_name, panel.values["source"], panel.values["voices"]) == ("flute", 1, 2)
 
