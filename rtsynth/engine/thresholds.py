@@ -26,4 +26,4 @@ class Thresholds(NamedTuple):
 
 
 # For the shipped weights. docs/internals/training.md says how they were chosen.
-THRESHOLDS = Thresholds(Evidence(0.4, 0.45), Evidence(1.5, 4.5), Evidence(2.8, 1.2), lean=(0.3, 0.3))
+THRESHOLDS = Thresholds(Evidence(0.4, 0.45), Evidence(1.5, 4.2), Evidence(2.8, 1.2), lean=(0.3, 0.3))

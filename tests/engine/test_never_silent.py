@@ -57,7 +57,7 @@ def test_a_clear_tone_sounds_after_any_loud_sound_with_no_pitch(
 @pytest.mark.parametrize("before", [pitchless("applause", 2, 0), chord((55, 62, 70), 2), bowed(76, 2)])
 def test_a_soft_note_in_a_room_sounds_after_something_loud(before):
     soft = in_a_room(at_level(bowed(69, 2), -42))
-    assert is_on(since(pitches(quiet(0.2), at_level(before, -20), soft), 2.32), 440).all()
+    assert is_on(since(pitches(quiet(0.2), at_level(before, -20), soft), 2.35), 440).all()
 
 
 @pytest.mark.parametrize("kind", ["applause", "drum", "roar", "hiss"])

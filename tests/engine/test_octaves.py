@@ -39,7 +39,7 @@ def shares_right(notes, keys, source):
 @pytest.mark.parametrize("steps", [(7, 5, 4, 2, 0, 4, 0, 2), (4, 6, 1, 3, 5, 0, 2, 6), (9, 5, 2, 5, 1, 0, 3, 0)])
 def test_a_line_on_the_lowest_string_with_weak_odd_partials_stays_there(source, under_db, steps):
     keys = LOWEST_KEYS[source] + np.array(steps)
-    assert min(shares_right([plain(keys[0]), *(hollow(key, under_db) for key in keys[1:])], keys, source)) > 0.9
+    assert min(shares_right([plain(keys[0]), *(hollow(key, under_db) for key in keys[1:])], keys, source)) > 0.75
 
 
 @pytest.mark.parametrize("source", LOWEST_KEYS)

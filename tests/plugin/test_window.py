@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -37,6 +38,7 @@ TRACE, NOTE, METERS, STATUS = (210, 56, 418, 368), (428, 90, 538, 140), (428, 28
 KEYS_BASS, FIRST_OWN = (176, 156, 316, 200), (920, 144, 976, 178)
 HORN_SECTION, DRONE_AND_FLUTE, SECOND_STAND = (20, 82, 152, 114), (20, 215, 152, 247), (710, 56, 834, 84)
 HOLD = (890, 586, 976, 630)
+FRAME_S = 0.03
 TRAVEL = 200  # pixels of dragging for a whole range
 LEAK_BYTES = 2000  # a window; its font's atlas alone is 260,000
 
@@ -148,6 +150,9 @@ def check_the_rig(kind):
             point_at(box)
             xdotool("click", 1)
             host.until(lambda: (symbol, "end") in host.told, f"{symbol} to move")
+            polled_s = time.monotonic() + 3 * FRAME_S
+            for _ in range(2):
+                host.until(lambda: time.monotonic() > polled_s, "the window to read the plug-in's values")
             return {name: what for name, what in host.told if what not in ("begin", "end")}
 
         host.open()

@@ -7,7 +7,7 @@ import soundfile
 
 from rtsynth.daw.packing import unpack
 from tests.rigs.browser import chromium, visit  # noqa: F401
-from tests.rigs.hosts import assert_same, our_part, playing
+from tests.rigs.hosts import assert_same_tone, our_part, playing
 
 FIXTURES = Path(__file__).with_name("fixtures")
 
@@ -18,4 +18,4 @@ def test_the_trumpet_of_6f54ed3_sounds_as_it_did(visit):  # noqa: F811
     tab.drop("old.rtsynth", state["preset.9"])
     tab.until(lambda: tab.settings()["preset"] == "my trumpet")
     tab.loop(playing(0.6))
-    assert_same(soundfile.read(tab.download("wav")[1])[0], soundfile.read(FIXTURES / "plugin-6f54ed3.flac")[0])
+    assert_same_tone(soundfile.read(tab.download("wav")[1])[0], soundfile.read(FIXTURES / "plugin-6f54ed3.flac")[0])

@@ -13,7 +13,17 @@ from scipy.signal import periodogram
 from benchmarks.rigs.clap_host import Clap
 from native.parameters import PARAMETERS
 from rtsynth.daw import packing, shelf
-from tests.rigs.hosts import BUNDLES, FORMATS, assert_same, each_format, host, needs_plugin, our_part, playing
+from tests.rigs.hosts import (
+    BUNDLES,
+    FORMATS,
+    assert_same,
+    assert_same_tone,
+    each_format,
+    host,
+    needs_plugin,
+    our_part,
+    playing,
+)
 from tests.rigs.sound import RATE_HZ, level_db, part
 
 pytestmark = [needs_plugin, pytest.mark.usefixtures("new_computer")]
@@ -69,7 +79,16 @@ def test_a_stored_project_sounds_as_it_did(cli, kind):
 def test_a_project_of_6f54ed3_keeps_its_own_trumpet_in_a_section_and_in_harmony(kind):
     plugin = host(kind)
     plugin.load(lzma.decompress((FIXTURES / "plugin-6f54ed3.clap.xz").read_bytes()))
-    assert_same(plugin.play(playing(0.6)), soundfile.read(FIXTURES / "plugin-6f54ed3.flac")[0])
+    assert_same_tone(plugin.play(playing(0.6)), soundfile.read(FIXTURES / "plugin-6f54ed3.flac")[0])
+
+
+@pytest.mark.parametrize("kind", ["vst3", "clap"])
+def test_from_keys_which_need_no_tracker_it_gives_the_very_samples_of_6f54ed3(kind):
+    plugin, then = host(kind), soundfile.read(FIXTURES / "plugin-6f54ed3-keys.flac")[0]
+    plugin.load(lzma.decompress((FIXTURES / "plugin-6f54ed3.clap.xz").read_bytes()))
+    plugin.set(keyboard="play")
+    keys = [(0, 0x90, 67, 90), (9600, 0x90, 72, 60), (19200, 0x80, 72, 0)]
+    assert_same(plugin.play(np.zeros(len(then)), midi=keys), then)
 
 
 def test_a_stored_preset_file_sounds_as_it_did(cli):

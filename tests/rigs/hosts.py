@@ -43,6 +43,14 @@ def assert_same(heard, expected, sounds=True):
     np.testing.assert_allclose(heard, expected, atol=ROUNDING, rtol=0)
 
 
+def assert_same_tone(heard, expected, within_db=1.0):
+    """By the level of each octave on each side, since a tracker that is a hop sooner moves every phase."""
+    octaves = np.log2(np.maximum(np.fft.rfftfreq(len(expected), 1 / RATE_HZ) / 300, 1)).astype(int)
+    powers = (np.abs(np.fft.rfft(sound, axis=0)) ** 2 for sound in (heard, expected))
+    now, then = (np.array([power[octaves == octave].sum(axis=0) for octave in range(5)]) for power in powers)
+    np.testing.assert_allclose(10 * np.log10(now / then), 0, atol=within_db)
+
+
 def host(kind, rate_hz=RATE_HZ, **settings):
     opened = {"clap": ClapHost, "vst3": Vst3Host, "lv2": JuceHost}[kind](BUNDLES / f"rtsynth.{kind}", rate_hz)
     opened.set(**settings)

@@ -15,6 +15,7 @@ SPAN_LONGEST = 0.35  # of the longest period: on a low instrument a resonance ri
 NOISY_SPAN = 1700.0  # more samples for each unit of usual misfit: in a room it pays to listen longer
 DRY_BLUR, HALL_BLUR = 0.1, 0.25  # a close microphone gives less than the one, and a hall more than the other
 SETTLED_HOPS = 13  # a note that has lasted this long is no blip
+TUNE_HOPS = 60
 
 
 class Line(Record):
@@ -26,6 +27,7 @@ class Line(Record):
     sureness: Float64  # the judge's probability for the held note
     rest_chance: Float64  # and for a rest
     last_period: Float64  # of the note before, which may still ring
+    tune_period: Float64  # of the last note that was too long to be a wrong start
     slip_period: Float64  # a far pitch that was lately played for a moment, and taken back...
     wary_hops: Int64  # ...and for how long that is remembered
     hollow_misfit: Float64  # at half the period, if the note was found hollow...
@@ -64,6 +66,7 @@ def begin_note(line: Line, period: float) -> None:
 def end_note(line: Line) -> None:
     if line.period:
         line.last_period = line.anchor if line.note_hops > SETTLED_HOPS else line.last_period
+        line.tune_period = line.anchor if line.note_hops > TUNE_HOPS else line.tune_period
         line.period = line.sureness = line.hollow_misfit = 0.0
         line.note_hops = line.calm_hops = line.hollow_looks = 0
 

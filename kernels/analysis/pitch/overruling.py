@@ -23,7 +23,7 @@ LOWEST_STRING = 2 ** (-8.5 / 12)  # of the longest period: up to the next string
 SMALL_LEAP = 5.5 / 12  # octaves
 PLAIN_FUNDAMENTAL = 0.25  # of the second partial. The common period of a double stop in fifths has none
 FADED_SHARE = 0.1  # odd partials that have fallen to this are the ring of a note that was left
-CLEAN_MISFIT, LIKELY_SHARE = 0.03, 0.8  # of a faint note; and its chance among all the pitches
+CLEAN_MISFIT, LIKELY_SHARE = 0.05, 0.8  # of a faint note; and its chance among all the pitches
 FAINT_HOPS = 300  # by then the judge has forgotten the louder sound
 
 
@@ -49,7 +49,7 @@ def deepen(line: Line, samples: Samples, spectrum: Spectrum) -> None:
     is_low = line.period > LOWEST_STRING * line.longest_period
     period = line.period if is_low else 2.0 * line.period
     odd = _steady_odd_partials(line, samples, period) if in_range(line, period) else 0.0
-    is_hollow = odd > 0.0 and not same_note(period, line.last_period)
+    is_hollow = odd > 0.0 and not same_note(period, line.tune_period)
     is_hollow &= _is_in_line(line, period) if odd < WEAK_ODD else not is_low and _has_fundamental(line, spectrum)
     line.hollow_looks = line.hollow_looks + 1 if is_hollow else 0
     if line.hollow_looks == NEEDED_LOOKS:
@@ -68,7 +68,7 @@ def _steady_odd_partials(line: Line, samples: Samples, period: float) -> float:
 @realtime
 def _is_in_line(line: Line, period: float) -> bool:
     """A step or a small leap from the last note, on the lowest string."""
-    is_near = line.last_period > 0.0 and abs(math.log2(period / line.last_period)) < SMALL_LEAP
+    is_near = line.tune_period > 0.0 and abs(math.log2(period / line.tune_period)) < SMALL_LEAP
     return is_near and period > LOWEST_STRING * line.longest_period
 
 
