@@ -39,7 +39,7 @@ def studio_frames(
     `like` gives the rate, source, voices and input controls, as they are now. It is not run.
     """
     settings = {name: like.values[name] for name in LISTENING_CONTROLS}
-    listener = Processor(like.rate_hz, UNHEARD_PRESET, like.source.name, 1, settings)
+    listener = Processor(like.rate_hz, UNHEARD_PRESET, like.source.name, like.voices, settings)
     gain = find_control("input_gain").to_kernel(settings["input_gain"])
     hops, notes_so_far, voices = 0, 0, Voices(like.voices)
     for stretch in stretches(chunks, listener):

@@ -145,3 +145,9 @@ def test_a_stroke_that_swells_with_no_pitch_speaks_as_soon_as_it_leaves_the_floo
     out = Processor(RATE_HZ, "erhu", "violin").process(np.float32(np.concatenate([hiss(2, 10 ** (-75 / 20)), swell])))
     assert not part(out, 1, 2).any()
     assert level_db(part(out, 2.24, 2.26)) > level_db(part(swell, 0.24, 0.26)) - 20
+
+
+def test_in_the_studio_a_dense_ensemble_is_not_taken_for_a_band_that_leaks_in():
+    bars = [(43, 59, 62, 67), (48, 55, 64, 72), (45, 60, 64, 69), (50, 57, 66, 74)] * 2
+    band = at_level(in_a_room(np.concatenate([chord(keys, 0.6) for keys in bars])), -36)
+    assert frames_of(band, source="ensemble", voices=4, studio=True)["f0_hz"].any(axis=1).mean() > 0.9

@@ -79,3 +79,9 @@ def test_a_double_stop_in_pure_fifths_is_not_its_common_fundamental(key):
     low_hz = note_to_hz(key + 12)
     track = since(pitches(quiet(0.1), tone(low_hz, 0.5, RICH) + tone(1.5 * low_hz, 0.5, RICH, peak=0.04)), 0.2)
     assert (is_on(track, low_hz) | is_on(track, 1.5 * low_hz)).all()
+
+
+def test_a_stroke_that_growls_for_a_moment_keeps_its_octave():
+    growl = 1 + 0.6 * (np.abs(times(NOTE_S) - 0.06) < 0.025) * np.cos(np.pi * note_to_hz(62) * times(NOTE_S))
+    track = since(pitches(quiet(0.1), plain(64), plain(62) * growl, source="viola"), 0.12 + NOTE_S)
+    assert is_on(track, note_to_hz(62)).all()

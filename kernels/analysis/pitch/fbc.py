@@ -9,7 +9,15 @@ from __future__ import annotations
 import math
 
 from rtsynth.kernels.analysis.pitch.judge import REST, UNLISTED, Judge, log_odds
-from rtsynth.kernels.analysis.pitch.line import Line, begin_note, end_note, roominess, same_note
+from rtsynth.kernels.analysis.pitch.line import (
+    TUNE_HOPS,
+    Line,
+    begin_note,
+    end_note,
+    is_near_the_tune,
+    roominess,
+    same_note,
+)
 from rtsynth.kernels.analysis.pitch.shortlist import HELD, Shortlist
 from rtsynth.kernels.base import realtime
 from rtsynth.kernels.records import Samples
@@ -39,6 +47,7 @@ CALM_EVERY = 8  # ...this often, or as soon as the misfit has grown...
 STIR_RATIO, STIR_MISFIT = 1.5, 0.008  # ...to this many times what it was, plus this
 SLIP_HOPS = 45  # a leap that is taken back within 60 ms was a slip, as at each turn of a tremolo...
 WARY_HOPS = 450  # ...and for this long the same leap must outlast one
+GROWLING_MISFIT = 0.3  # a true leap down an octave leaves the held note a worse fit
 DRY_STEP, DRY_LEAP, ROOM = range(3)
 DRIFT, THRESHOLD = range(2)
 
@@ -158,7 +167,16 @@ def _has_led(line: Line) -> bool:
     if line.wary_hops and line.period and same_note(line.rival_period, line.slip_period):
         line.wary_hops = WARY_HOPS
         return line.rival_hops > SLIP_HOPS and line.rival_sureness > line.sureness
+    if _may_be_roughness(line):
+        return line.rival_hops > SLIP_HOPS
     return line.rival_hops * HOP > LEAST_PERIODS * line.period * max(line.period / SPARSE_PERIOD, 1.0)
+
+
+@realtime
+def _may_be_roughness(line: Line) -> bool:
+    """A stroke may growl an octave under a note that belongs to the tune, and that still fits."""
+    is_in_tune = line.note_hops > TUNE_HOPS or is_near_the_tune(line, line.period)
+    return line.misfit < GROWLING_MISFIT and same_note(line.rival_period, 2.0 * line.period) and is_in_tune
 
 
 @realtime

@@ -5,6 +5,8 @@ Periods are in samples at the analysis rate, and times in hops.
 
 from __future__ import annotations
 
+import math
+
 from rtsynth.kernels.base import realtime
 from rtsynth.kernels.records import Bool, Float64, Int64, Record
 
@@ -15,7 +17,8 @@ SPAN_LONGEST = 0.35  # of the longest period: on a low instrument a resonance ri
 NOISY_SPAN = 1700.0  # more samples for each unit of usual misfit: in a room it pays to listen longer
 DRY_BLUR, HALL_BLUR = 0.1, 0.25  # a close microphone gives less than the one, and a hall more than the other
 SETTLED_HOPS = 13  # a note that has lasted this long is no blip
-TUNE_HOPS = 60
+TUNE_HOPS = 60  # and this long, no wrong start
+SMALL_LEAP = 5.5 / 12  # octaves
 
 
 class Line(Record):
@@ -74,6 +77,12 @@ def end_note(line: Line) -> None:
 @realtime
 def in_range(line: Line, period: float) -> bool:
     return line.shortest_period <= period <= line.longest_period
+
+
+@realtime
+def is_near_the_tune(line: Line, period: float) -> bool:
+    """Within a step or a small leap of its last note."""
+    return line.tune_period > 0.0 and period > 0.0 and abs(math.log2(period / line.tune_period)) < SMALL_LEAP
 
 
 @realtime

@@ -6,10 +6,8 @@ something far louder, and the judge takes it for what is left of that.
 
 from __future__ import annotations
 
-import math
-
 from rtsynth.kernels.analysis.pitch.judge import REST
-from rtsynth.kernels.analysis.pitch.line import Line, in_range, same_note, span_for
+from rtsynth.kernels.analysis.pitch.line import Line, in_range, is_near_the_tune, same_note, span_for
 from rtsynth.kernels.analysis.pitch.period import misfit_at, refine
 from rtsynth.kernels.analysis.pitch.shortlist import HELD, Shortlist
 from rtsynth.kernels.base import realtime
@@ -20,7 +18,6 @@ YOUNG_HOPS, EVERY_HOPS, NEEDED_LOOKS = 110, 4, 3  # a note is looked at this lon
 FAINTEST_ODD, WEAK_ODD = 0.002, 0.08  # the misfit at half the period, with odd partials 30 and 14 dB under the rest
 STEADY_SHARE = 0.2  # of that misfit, at the whole period. Roughness and noise leave more
 LOWEST_STRING = 2 ** (-8.5 / 12)  # of the longest period: up to the next string, a body hardly radiates fundamentals
-SMALL_LEAP = 5.5 / 12  # octaves
 PLAIN_FUNDAMENTAL = 0.25  # of the second partial. The common period of a double stop in fifths has none
 FADED_SHARE = 0.1  # odd partials that have fallen to this are the ring of a note that was left
 CLEAN_MISFIT, LIKELY_SHARE = 0.05, 0.8  # of a faint note; and its chance among all the pitches
@@ -67,9 +64,7 @@ def _steady_odd_partials(line: Line, samples: Samples, period: float) -> float:
 
 @realtime
 def _is_in_line(line: Line, period: float) -> bool:
-    """A step or a small leap from the last note, on the lowest string."""
-    is_near = line.tune_period > 0.0 and abs(math.log2(period / line.tune_period)) < SMALL_LEAP
-    return is_near and period > LOWEST_STRING * line.longest_period
+    return is_near_the_tune(line, period) and period > LOWEST_STRING * line.longest_period
 
 
 @realtime
