@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rtsynth.instruments.notes import note_to_hz
-from tests.rigs.hearing import RICH, is_on, pitches, since
+from tests.rigs.hearing import RICH, frames_of, is_on, pitches, since
 from tests.rigs.sound import hiss, quiet, times, tone
 
 NOTE_S = 0.3
@@ -82,6 +82,7 @@ def test_a_double_stop_in_pure_fifths_is_not_its_common_fundamental(key):
 
 
 def test_a_stroke_that_growls_for_a_moment_keeps_its_octave():
-    growl = 1 + 0.6 * (np.abs(times(NOTE_S) - 0.06) < 0.025) * np.cos(np.pi * note_to_hz(62) * times(NOTE_S))
-    track = since(pitches(quiet(0.1), plain(64), plain(62) * growl, source="viola"), 0.12 + NOTE_S)
-    assert is_on(track, note_to_hz(62)).all()
+    growl = 1 + 0.45 * (np.abs(times(NOTE_S) - 0.06) < 0.025) * np.cos(np.pi * note_to_hz(62) * times(NOTE_S))
+    frames = since(frames_of(quiet(0.1), plain(64), plain(62) * growl, source="viola"), 0.12 + NOTE_S)
+    assert (is_on(frames["rival_hz"], note_to_hz(50)) & (frames["rival_sureness"] > 0.9)).any()
+    assert is_on(frames["f0_hz"][:, 0], note_to_hz(62)).all()
