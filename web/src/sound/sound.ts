@@ -70,7 +70,10 @@ export class Sound {
   async setup(library: Library, rateHz: number, asked = this.asked()): Promise<Setup> {
     const [source, voices, presets] = [this.label("source"), this.value("voices"), this.lineup];
     const module = await library.kernels();
-    const [engine, lineup] = await Promise.all([library.image(rateHz, source, voices), library.lineup(presets, rateHz)]);
+    const [engine, lineup] = await Promise.all([
+      library.image(rateHz, source, voices),
+      library.lineup(presets, rateHz),
+    ]);
     return { module, layout: this.manifest.layout, start: { asked, engine, lineup } };
   }
 
