@@ -65,14 +65,14 @@ def count(tally: Tally, look: Look, kept: float) -> None:
         _add(tally.by_level[step], tally.by_level[step], kept - 1.0)
     counts = tally.by_level[_step_of(look.level)]
     counts.looks, counts.chords = counts.looks + 1.0, counts.chords + is_chord
-    counts.held_chords = max(counts.held_chords, tally.chord_looks >= HELD_CHORD_LOOKS)
+    counts.held_chords = 1.0 if tally.chord_looks >= HELD_CHORD_LOOKS else counts.held_chords
     for index in range(look.note_count):
         note, seen = look.notes[index], tally.seen[tally.turn, index]
         if note.power > FAINTEST_SHARE * look.power and not _is_hum(note.hz):
             key = min(int(seen.key + 0.5), MIDI_NOTES - 1)
             counts = tally.by_level[_step_of(look.level * math.sqrt(note.power / look.power))]
             counts.keys[key] += 1.0
-            counts.held_keys[key] = max(counts.held_keys[key], seen.looks >= HELD_LOOKS)
+            counts.held_keys[key] = 1.0 if seen.looks >= HELD_LOOKS else counts.held_keys[key]
 
 
 @realtime

@@ -112,7 +112,7 @@ class Server:
     def has_client(self, name):
         import jack
 
-        with self.connect("probe") as probe, suppress(jack.JackError):
+        with wait_until(lambda: self.connect("probe"), "jackd to take a client") as probe, suppress(jack.JackError):
             return bool(probe.get_uuid_for_client_name(name))
 
 
@@ -153,7 +153,7 @@ class Interface:
     """Four inputs, four outputs and MIDI pedals. The player is on input 2, and a decoy tone on the others."""
 
     def __init__(self, server, name="interface"):
-        self.client = server.connect(name)
+        self.client = wait_until(lambda: server.connect(name), "jackd to take a client")
         self.inputs = [self.client.outports.register(f"capture_{n}") for n in range(1, 5)]
         self.outputs = [self.client.inports.register(f"playback_{n}") for n in range(1, 5)]
         self.pedals = self.client.midi_outports.register("pedals")

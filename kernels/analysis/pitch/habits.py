@@ -47,7 +47,7 @@ def pass_hop(habits: Habits, line: Line) -> None:
         for trait in range(TRAITS):
             habits.earlier[trait] += share * (habits.held[trait] - habits.earlier[trait]) + _TRACE
             habits.held[trait] = 0.0
-        habits.has_earlier = max(habits.has_earlier, share > 0.0)
+        habits.has_earlier = 1.0 if share > 0.0 else habits.has_earlier
         habits.note, habits.held_hops = line.notes, 0.0
 
 
