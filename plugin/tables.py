@@ -57,7 +57,7 @@ def _parameters() -> Iterator[str]:
 def _words() -> Iterator[str]:
     harmonies = harmony_labels()
     yield "struct MainControl { int parameter; const char* name; };"
-    knobs = MAIN_NAMES | RIG_NAMES | {"room_s": "Room time"}
+    knobs = MAIN_NAMES | RIG_NAMES | {"room_s": PARAMETERS["room_s"].name}
     yield constant("MainControl MAIN_CONTROLS[]", [(SYMBOLS.index(each), name) for each, name in knobs.items()])
     yield constant(f"const char* HARMONY_LABELS[][{len(harmonies[0])}]", harmonies)
     yield constant("const char* NOTE_NAMES[]", NAMES)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -91,8 +91,10 @@ def render(
     recordings, output, into_folder = _inputs_and_output(paths, folder)
     config, written = _config(config_path, song), options.chosen_score(score, score_track)
     start, timeline = chosen_start(ctx, config), read_midi(automation) if automation else []
-    orders = Orders(preset, None, None, {}, studio, written, reference_hz or config.reference_hz, timeline, block)
-    orders = _starting(replace(orders, stereo=stereo, tail=tail, stems=bool(stems)), start)
+    reference_hz = reference_hz or config.reference_hz
+    orders = Orders(
+        start.preset, *_named(start), studio, written, reference_hz, timeline, block, stereo, tail, bool(stems)
+    )
     if into_folder:
         find_lineup(orders.preset)  # a mistake that would spoil every file is told once
         if plot:
@@ -115,13 +117,13 @@ def _config(path: Path | None, song: str | None) -> "Config":
     return load_config(path) if is_read else Config.model_validate({})
 
 
-def _starting(orders: "Orders", start: Start) -> "Orders":
+def _named(start: Start) -> tuple[str | None, int | None, dict[str, float]]:
+    """The source, the voices and the controls, as far as anything gave them."""
     from rtsynth.live.songs import SOURCE, VOICES
 
     settings = {name: value for name, value in start.values.items() if name in start.named}
     source, voices = settings.pop(SOURCE.name, None), settings.pop(VOICES.name, None)
-    source_name, count = None if source is None else SOURCE.shown(source), None if voices is None else round(voices)
-    return replace(orders, preset=start.preset, source=source_name, voices=count, settings=settings)
+    return None if source is None else SOURCE.shown(source), None if voices is None else round(voices), settings
 
 
 def _pinned(ctx: typer.Context, start: Start) -> set[str]:
